@@ -1,0 +1,70 @@
+"""CMA-ES with IPOP restarts (Auger and Hansen 2005), from Hansen's `cma` package."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import log
+from typing import Any
+
+import numpy as np
+
+from .algorithm import Footprint, parameter
+from .arena import Array
+from .sequential import Objective, Sequential
+
+LARGEST_POPULATION = 4096  # restarts stop doubling here, so that memory stays bounded
+WORST = 1e300  # `cma` expects finite values
+
+
+@dataclass(frozen=True)
+class CMAES(Sequential):
+    """The `cma` package's CMA-ES, restarted with twice the population whenever it converges."""
+
+    sigma: float = parameter(0.3, "first step, as a share of the box width", low=1e-12)
+    members: int | None = parameter(
+        None, "first population size; unset: 4 + 3 ln D", low=3, high=LARGEST_POPULATION
+    )
+
+    def search(
+        self, objective: Objective, box: Array, budget: int | None, rng: np.random.Generator
+    ) -> Iterator[None]:
+        lower, width = box[:, 0], box[:, 1] - box[:, 0]
+        free = np.flatnonzero(width)
+        members = self.footprint(len(box)).batch
+        while True:
+            # It works in the unit cube of the free coordinates, and needs two at least.
+            strategy = self.strategy(max(len(free), 2), members, objective.bounded, rng)
+            converged = False
+            while not converged:
+                with warnings.catch_warnings(action="ignore"):
+                    asked = strategy.ask()
+                shares = np.zeros((members, len(box)))
+                shares[:, free] = np.array(asked)[:, : len(free)]
+                values = np.minimum(objective(lower + shares * width), WORST)
+                with warnings.catch_warnings(action="ignore"):
+                    strategy.tell(asked, values.tolist())
+                    converged = bool(strategy.stop())
+                yield
+            members = min(2 * members, LARGEST_POPULATION)
+
+    def footprint(self, dimension: int) -> Footprint:
+        members = self.members or 4 + int(3 * log(max(dimension, 2)))
+        return Footprint(members, floats=dimension**2, effort=15)
+
+    def strategy(self, size: int, members: int, bounded: bool, rng: np.random.Generator) -> Any:
+        options = {
+            "popsize": members,
+            "bounds": [0, 1] if bounded else [None, None],
+            "randn": lambda *shape: rng.standard_normal(shape),
+            "seed": np.nan,  # leaves NumPy's global generator alone
+            "tolfun": 1e-13,  # the defaults would restart short of the usual targets
+            "tolfunhist": 1e-14,
+            "tolx": 1e-15,
+            "tolfacupx": np.inf,  # a far optimum needs a large step
+            "verbose": -9,
+            "signals_filename": "",  # it would read options from the working directory
+        }
+        with warnings.catch_warnings(action="ignore"):
+            import cma
+
+            return cma.CMAEvolutionStrategy(rng.random(size), self.sigma, options)

@@ -1,0 +1,58 @@
+"""The real-coded genetic algorithm that the life-cycle paper plots as its rival."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .algorithm import Algorithm, Footprint, parameter, population
+from .arena import Arena, Array
+from .stacked import best_of, pick
+
+
+@dataclass
+class Population:
+    x: Array  # (runs, members, D)
+    values: Array
+
+
+@dataclass(frozen=True)
+class GA(Algorithm):
+    """Genetic algorithm: binary tournaments, arithmetic crossover, uniform mutation, one elite."""
+
+    leaves_box = False
+
+    members: int = population(205, "population size", low=2)
+    crossover: float = parameter(0.8, "chance that two parents are blended", low=0, high=1)
+    mutation: float = parameter(0.01, "chance that a gene is drawn anew", low=0, high=1)
+
+    def start(self, arena: Arena) -> Population:
+        x = arena.sample(self.members)
+        return Population(x, arena.evaluate(x))
+
+    def step(self, generation: Population, arena: Arena) -> None:
+        children = arena.clip(self.mutate(self.breed(generation, arena), arena))
+        elite, elite_f = best_of(generation.x, generation.values)
+        generation.x[:, 0], generation.values[:, 0] = elite, elite_f
+        generation.x[:, 1:], generation.values[:, 1:] = children, arena.evaluate(children)
+
+    def footprint(self, dimension: int) -> Footprint:
+        return Footprint(self.members)
+
+    def breed(self, generation: Population, arena: Arena) -> Array:
+        pairs = self.members // 2
+        mother, father = (self.tournament(generation, pairs, arena) for _ in range(2))
+        blend = arena.random.uniform(pairs, 1) * (arena.random.uniform(pairs, 1) < self.crossover)
+        exchange = blend * (father - mother)
+        return np.concatenate([mother + exchange, father - exchange], axis=1)[:, : self.members - 1]
+
+    def tournament(self, generation: Population, count: int, arena: Arena) -> Array:
+        first, second = (arena.random.integers(self.members, count) for _ in range(2))
+        first_wins = pick(generation.values, first) <= pick(generation.values, second)
+        return pick(generation.x, np.where(first_wins, first, second))
+
+    def mutate(self, children: Array, arena: Arena) -> Array:
+        mutated = arena.random.uniform(*children.shape[1:]) < self.mutation
+        gene = np.flatnonzero(mutated) % arena.dimension
+        width = arena.upper - arena.lower
+        children[mutated] = arena.lower[gene] + arena.random.uniform(where=mutated) * width[gene]
+        return children

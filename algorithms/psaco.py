@@ -1,0 +1,40 @@
+"""PSACO: Shelokar, Siarry, Jayaraman and Kulkarni (2007), doi:10.1016/j.amc.2006.09.098."""
+
+from dataclasses import dataclass
+
+from .algorithm import Footprint, parameter
+from .arena import Arena
+from .pso import PSO, Swarm
+from .stacked import keep_better, spread
+
+
+@dataclass(frozen=True)
+class PSACO(PSO):
+    """A particle swarm in which each particle has an ant that searches around the leader."""
+
+    sigma: float = parameter(1.0, "first spread of the ants, in the problem's units", low=0)
+    sigma_min: float = parameter(1e-3, "least spread of the ants", low=0)
+    decay: float | None = parameter(
+        None,
+        "factor on sigma each iteration, d; unset: 1 - 60/T within [0.9, 0.997]",
+        low=0,
+        high=1,
+    )
+
+    def step(self, swarm: Swarm, arena: Arena) -> None:
+        self.fly(swarm, arena)
+        values = arena.evaluate(swarm.x)
+        ants = self.trail_width(arena) * arena.random.normal(self.particles, arena.dimension)
+        ants += spread(swarm.leader, self.particles)
+        ants = arena.clip(ants)
+        keep_better(swarm.x, values, ants, arena.evaluate(ants))
+        self.remember(swarm, values)
+
+    def footprint(self, dimension: int) -> Footprint:
+        return Footprint(self.particles, batches=2)
+
+    def trail_width(self, arena: Arena) -> float:
+        decay = self.decay
+        if decay is None:
+            decay = min(max(1 - 60 / self.horizon(arena), 0.9), 0.997)
+        return max(self.sigma * decay ** (arena.iteration - 1), self.sigma_min)

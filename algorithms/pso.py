@@ -1,0 +1,86 @@
+"""Particle swarm optimization, with the settings of Shelokar et al. (2007)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .algorithm import Algorithm, Footprint, parameter, population
+from .arena import Arena, Array
+from .stacked import best_of, keep_better, spread
+
+
+@dataclass
+class Swarm:
+    x: Array  # (runs, particles, D)
+    velocity: Array
+    own_best: Array  # p_i
+    own_best_f: Array
+    leader: Array  # g, (runs, D)
+    top_speed: float | Array  # v_max: a number where the box is a cube, else one for each of x
+
+
+@dataclass(frozen=True)
+class PSO(Algorithm):
+    """Particle swarm with a falling inertia weight."""
+
+    particles: int = population(10, "swarm size, P")
+    cognitive: float = parameter(2.0, "pull toward a particle's own best, c1", low=0)
+    social: float = parameter(2.0, "pull toward the swarm's best, c2", low=0)
+    inertia_start: float = parameter(0.7, "inertia at the first iteration, w_max", low=0)
+    inertia_end: float = parameter(0.4, "inertia at the last iteration, w_min", low=0)
+    max_speed: float = parameter(0.5, "velocity limit as a share of the box width", low=0)
+
+    def start(self, arena: Arena) -> Swarm:
+        x = arena.sample(self.particles)
+        limit = self.max_speed * (arena.upper - arena.lower)
+        top_speed = (
+            float(limit[0]) if np.ptp(limit) == 0 else np.broadcast_to(limit, x.shape).copy()
+        )
+        velocity = top_speed * (2 * arena.random.uniform(self.particles, arena.dimension) - 1)
+        values = arena.evaluate(x)
+        return Swarm(x, velocity, x.copy(), values, best_of(x, values)[0], top_speed)
+
+    def step(self, swarm: Swarm, arena: Arena) -> None:
+        self.fly(swarm, arena)
+        self.remember(swarm, arena.evaluate(swarm.x))
+
+    def footprint(self, dimension: int) -> Footprint:
+        return Footprint(self.particles)
+
+    def horizon(self, arena: Arena) -> int:
+        """T, the number of iterations that the stop rule leaves room for."""
+        limits = [arena.max_iterations] if arena.max_iterations else []
+        if arena.budget:
+            per_step = self.particles * self.footprint(arena.dimension).batches
+            limits.append((arena.budget - self.particles) // per_step)
+        return max(min(limits), 1)
+
+    def fly(self, swarm: Swarm, arena: Arena) -> None:
+        ahead = max(1 - arena.iteration / self.horizon(arena), 0)
+        swarm.velocity *= self.inertia_end + (self.inertia_start - self.inertia_end) * ahead
+        for pull, strength in (  # eq. 2
+            (swarm.own_best - swarm.x, self.cognitive),
+            (spread(swarm.leader, self.particles) - swarm.x, self.social),
+        ):
+            pull *= arena.random.uniform(self.particles, arena.dimension)
+            pull *= strength
+            swarm.velocity += pull
+        swarm.velocity.clip(-swarm.top_speed, swarm.top_speed, out=swarm.velocity)
+        swarm.x += swarm.velocity  # eq. 3
+        bounce(swarm, arena)
+
+    def remember(self, swarm: Swarm, values: Array) -> None:
+        keep_better(swarm.own_best, swarm.own_best_f, swarm.x, values)
+        swarm.leader = best_of(swarm.own_best, swarm.own_best_f)[0]
+
+
+def bounce(swarm: Swarm, arena: Arena) -> None:
+    """Mirror each coordinate that left the box at that wall, and turn its velocity round."""
+    inside = arena.clip(swarm.x)
+    if inside is swarm.x:
+        return
+    escaped = np.flatnonzero(inside != swarm.x)
+    wall = inside.take(escaped)
+    inside.put(escaped, wall + (wall - swarm.x.take(escaped)))
+    swarm.velocity.put(escaped, -swarm.velocity.take(escaped))
+    swarm.x = arena.clip(inside)  # a fast particle could be mirrored past the far wall

@@ -1,0 +1,24 @@
+"""Uniform sampling of the start box: the floor that every method must beat."""
+
+from dataclasses import dataclass
+
+from .algorithm import Algorithm, Footprint, population
+from .arena import Arena
+
+
+@dataclass(frozen=True)
+class RandomSearch(Algorithm):
+    """Uniform sampling of the start box."""
+
+    leaves_box = False
+
+    points: int = population(100, "points in one iteration")
+
+    def start(self, arena: Arena) -> None:
+        return None
+
+    def step(self, state: None, arena: Arena) -> None:
+        arena.evaluate(arena.sample(self.points))
+
+    def footprint(self, dimension: int) -> Footprint:
+        return Footprint(self.points, effort=0.6)

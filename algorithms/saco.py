@@ -1,0 +1,41 @@
+"""Simple ACO: a workable reading of the outline in Garai, Debbarman and Biswas."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .algorithm import Algorithm, Footprint, parameter, population
+from .arena import Arena, Array
+from .stacked import best_of, roulette
+
+
+@dataclass
+class Histogram:
+    pheromone: Array  # (runs, D, bins)
+
+
+@dataclass(frozen=True)
+class SimpleACO(Algorithm):
+    """Ants pick one bin of each coordinate by pheromone; the best ant reinforces its bins."""
+
+    leaves_box = False
+
+    ants: int = population(50, "points in one iteration")
+    bins: int = parameter(50, "equal parts of each coordinate's range", low=1, high=10_000)
+    evaporation: float = parameter(0.05, "share of pheromone lost an iteration", low=0, high=1)
+    deposit: float = parameter(0.5, "pheromone that the best ant adds to its bins", low=0)
+
+    def start(self, arena: Arena) -> Histogram:
+        return Histogram(np.ones((arena.runs, arena.dimension, self.bins)))
+
+    def step(self, histogram: Histogram, arena: Arena) -> None:
+        chance = arena.random.uniform(arena.dimension, self.ants)
+        chosen = np.ascontiguousarray(roulette(histogram.pheromone, chance).swapaxes(1, 2))
+        share = (chosen + arena.random.uniform(self.ants, arena.dimension)) / self.bins
+        values = arena.evaluate(arena.clip(arena.lower + share * (arena.upper - arena.lower)))
+        best_bins, _ = best_of(chosen, values)
+        histogram.pheromone *= 1 - self.evaporation
+        histogram.pheromone += self.deposit * (np.arange(self.bins) == best_bins[..., None])
+
+    def footprint(self, dimension: int) -> Footprint:
+        return Footprint(self.ants, floats=self.ants * dimension * self.bins // 16, effort=3)

@@ -1,0 +1,57 @@
+"""Small operations on stacked arrays. Each treats every run on its own, to the bit."""
+
+from math import prod
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arena import Array, Integers, Mask
+
+Item = TypeVar("Item", bound=np.generic)
+
+
+def pick(items: NDArray[Item], index: Integers, axis: int = 1) -> NDArray[Item]:
+    """`items[run, index[run, ...]]` for every run; with `axis=2`, for every run and group."""
+    groups, count = items.shape[:axis], items.shape[axis]
+    first = np.arange(0, prod(groups) * count, count).reshape(groups + (1,) * (index.ndim - axis))
+    return items.reshape(-1, *items.shape[axis + 1 :]).take(index + first, axis=0)
+
+
+def best_of(items: NDArray[Item], values: Array) -> tuple[NDArray[Item], Array]:
+    """The item of least value along the last axis of `values`, and that value. First on ties."""
+    index, axis = values.argmin(-1), values.ndim - 1
+    return pick(items, index, axis), pick(values, index, axis)
+
+
+def keep_better(kept: NDArray[Any], kept_f: Array, new: NDArray[Any], new_f: Array) -> Mask:
+    """Overwrite, in place, what a new item strictly beats. Says where."""
+    better = new_f < kept_f
+    overwrite(kept, new, better)
+    np.minimum(kept_f, new_f, out=kept_f)
+    return better
+
+
+def overwrite(kept: NDArray[Any], new: NDArray[Any], where: Mask) -> None:
+    """`kept[where] = new[where]` for rows along the last axis, several times faster."""
+    if not (kept.flags.c_contiguous and new.flags.c_contiguous and kept.dtype == new.dtype):
+        kept[where] = new[where]
+        return
+    row = np.dtype((np.void, kept.shape[-1] * kept.itemsize))
+    np.putmask(kept.view(row), where, new.view(row))
+
+
+def spread(rows: NDArray[Item], count: int) -> NDArray[Item]:
+    """Each row `count` times: (..., D) to (..., count, D). Broadcasting is slow for a small D."""
+    return rows[..., None, :].repeat(count, axis=-2)
+
+
+def roulette(weights: Array, chance: Array) -> Integers:
+    """Indices drawn in proportion to `weights` (..., k), one for each uniform `chance` (..., n)."""
+    ceilings = weights.cumsum(-1)
+    marks = chance * ceilings[..., -1:]
+    return (ceilings[..., None, :] > marks[..., None]).argmax(-1)
+
+
+def squared_norm(x: Array) -> Array:
+    return np.einsum("...i,...i->...", x, x)

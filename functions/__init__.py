@@ -1,0 +1,22 @@
+"""The catalogue of test functions."""
+
+from . import bbob, cec2008, cec2019, multimodal, planar, small, unimodal
+from .benchmark import Benchmark, Problem, UnavailableError
+from .suites import SUITES
+
+CATALOGUE: dict[str, Benchmark] = {
+    benchmark.name: benchmark
+    for family in (
+        unimodal.BENCHMARKS,
+        multimodal.BENCHMARKS,
+        planar.BENCHMARKS,
+        small.BENCHMARKS,
+        cec2008.BENCHMARKS,
+        cec2019.OFFICIAL,
+        cec2019.PLAIN,
+        bbob.BENCHMARKS,
+    )
+    for benchmark in family
+}
+
+__all__ = ["CATALOGUE", "SUITES", "Benchmark", "Problem", "UnavailableError"]

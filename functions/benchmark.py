@@ -1,0 +1,128 @@
+"""What a test function is: a `Benchmark` in the catalogue, a `Problem` at one dimension."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Interval = tuple[float, float]
+
+
+class UnavailableError(ValueError):
+    """A function needs data or a package that is not installed."""
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """A test function and what is known about it.
+
+    `formula(x, *data)` maps points of shape (..., D) to values of shape (...). A value must
+    depend on its own point alone, to the bit: use ufuncs, `sum(-1)` and `einsum`, not BLAS.
+    """
+
+    name: str
+    formula: Callable[..., Array]
+    box: Interval | tuple[Interval, ...]
+    optimum: float | Callable[[Problem], float] | None = None
+    optimum_at: float | Sequence[float] | Callable[[Problem], ArrayLike] | None = None
+    dimension: int | None = None  # None: any between the next two
+    min_dimension: int = 1
+    max_dimension: int | None = None
+    maximize: bool = False
+    box_only: bool = False  # better values than the optimum exist outside the box
+    noise: float = 0.0  # each evaluation adds a uniform draw from [0, noise)
+    data: Callable[[int], tuple[Array, ...]] | None = None  # others' numbers, by dimension
+    instances: bool = False  # seed s meets instance s + 1, passed as `formula(x, instance)`
+    revision: int = 1  # raise it when values change, so that stored runs are not reused
+
+    def refuses(self, dimension: int) -> str | None:
+        """Why the function does not exist in this dimension, if it does not."""
+        if self.dimension is not None and dimension != self.dimension:
+            return f"{self.name} exists in {self.dimension} dimensions only"
+        if dimension < self.min_dimension:
+            return f"{self.name} needs at least {self.min_dimension} dimensions"
+        if self.max_dimension is not None and dimension > self.max_dimension:
+            return f"{self.name} has at most {self.max_dimension} dimensions"
+        return None
+
+    def problem(self, dimension: int | None = None, instance: int = 1) -> Problem:
+        dimension = self.dimension if dimension is None else dimension
+        if dimension is None:
+            raise ValueError(f"{self.name} takes any dimension: say which")
+        if reason := self.refuses(dimension):
+            raise ValueError(reason)
+        return Problem(self, dimension, instance, self.data(dimension) if self.data else ())
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A test function at one dimension. Call it on points of shape (..., D)."""
+
+    benchmark: Benchmark = field(repr=False)
+    dimension: int
+    instance: int = 1
+    data: tuple[Array, ...] = field(default=(), repr=False)
+
+    def __call__(self, x: ArrayLike) -> Any:
+        points = np.asarray(x, dtype=float, order="C")
+        if points.shape[-1:] != (self.dimension,):
+            raise ValueError(
+                f"{self.name} takes points of shape (..., {self.dimension}), not {points.shape}"
+            )
+        with np.errstate(all="ignore"):
+            values = self.noiseless(points.reshape(-1, self.dimension))
+        if self.benchmark.noise:
+            values = values + self.benchmark.noise * np.random.default_rng().random(len(values))
+        return values.reshape(points.shape[:-1])[()]
+
+    def noiseless(self, x: Array) -> Array:
+        """The bare formula, unchecked, on a C-ordered array of two or more axes."""
+        if self.benchmark.instances:
+            return self.benchmark.formula(x, self.instance)
+        return self.benchmark.formula(x, *self.data)
+
+    def __repr__(self) -> str:
+        return f"<{self.name} in {self.dimension} dimensions>"
+
+    @property
+    def name(self) -> str:
+        return self.benchmark.name
+
+    @property
+    def maximize(self) -> bool:
+        return self.benchmark.maximize
+
+    @property
+    def bounds(self) -> Array:
+        """The default box, one (lower, upper) row a coordinate."""
+        return np.array(np.broadcast_to(self.benchmark.box, (self.dimension, 2)), dtype=float)
+
+    @property
+    def lower(self) -> Array:
+        return self.bounds[:, 0].copy()
+
+    @property
+    def upper(self) -> Array:
+        return self.bounds[:, 1].copy()
+
+    @cached_property
+    def optimum(self) -> float | None:
+        """The best value, or None where it is unknown."""
+        known = self.benchmark.optimum
+        value = known(self) if callable(known) else known
+        return None if value is None else float(value)
+
+    @cached_property
+    def optimum_at(self) -> Array | None:
+        """A point that reaches the optimum, or None where none is known."""
+        known = self.benchmark.optimum_at
+        point = known(self) if callable(known) else known
+        if point is None:
+            return None
+        return np.array(np.broadcast_to(np.asarray(point, dtype=float), self.dimension))

@@ -1,0 +1,1 @@
+"""Bundled job files, published figures and cluster templates. Data only."""

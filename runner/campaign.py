@@ -1,0 +1,131 @@
+"""Runs grids into a result folder: resume, dispatch, and tidy up."""
+
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .execute.machine import usable_cores
+from .execute.pool import InProcessPool, Pool
+from .execute.progress import Progress, say
+from .grid.grid import Grid
+from .plan import Plan, count_runs, left_out_lines, make_plan, record_of
+from .store.failures import Failure, prune_failures
+from .store.folder import ResultFolder
+from .store.inventory import Inventory
+from .store.manifest import Manifest, claim, write_manifest
+from .words import counted
+
+
+@dataclass(frozen=True)
+class Resources:
+    workers: int | None = None  # None: every core; 0: this process
+    address: str | None = None
+    shard: tuple[int, int] | None = None
+
+
+def run_grids(
+    name: str,
+    grids: Sequence[Grid],
+    folder: ResultFolder,
+    resources: Resources,
+    quiet: bool = False,
+    published: Sequence[dict[str, Any]] = (),
+) -> list[Failure]:
+    """Run what the folder lacks. Gives the runs that failed."""
+    before = claim(folder)
+    stored = Inventory(folder)
+    plan = make_plan(grids, stored, resources.shard)
+    manifest = Manifest(name, [record_of(grid) for grid in grids], published=list(published))
+    write_manifest(folder, _with_history(manifest, before if stored else None, bool(plan.todo)))
+    stored.parts.set_damaged_aside()
+    if not quiet:
+        for line in _opening_lines(name, grids, plan, stored, folder, resources):
+            say(line)
+    failures = _execute(plan, folder, resources, quiet) if plan.todo else []
+
+    failed = {failure.run_id for failure in failures}
+    prune_failures(
+        folder,
+        lambda old: (
+            old.run_id not in failed
+            and old.cell_id in plan.cells
+            and old.seed in plan.cells[old.cell_id].seeds
+        ),
+    )
+    return failures
+
+
+def _with_history(manifest: Manifest, before: Manifest | None, will_run: bool) -> Manifest:
+    """Keep on record the versions that made the runs already stored."""
+    if before is None:
+        return manifest
+    last, now = before.grids[0].versions, manifest.grids[0].versions
+    current = now if will_run else last
+    used = [*before.earlier_versions, *(grid.versions for grid in before.grids)]
+    earlier = [found for i, found in enumerate(used) if found != current and found not in used[:i]]
+    grids = [replace(grid, versions=current) for grid in manifest.grids]
+    return replace(manifest, grids=grids, earlier_versions=earlier)
+
+
+def _opening_lines(
+    name: str,
+    grids: Sequence[Grid],
+    plan: Plan,
+    stored: Inventory,
+    folder: ResultFolder,
+    resources: Resources,
+) -> Iterator[str]:
+    for grid in grids:
+        yield from (f"Note: {note}" for note in grid.notes)
+        yield from left_out_lines(grid)
+    for part in stored.parts.damaged:
+        yield f"Damaged: {folder.show(f'runs/{part}')} is set aside, and its runs are done again"
+    if resources.shard:
+        name += " (shard {}/{})".format(*resources.shard)
+    if not plan.todo:
+        yield f"{name}: nothing to do, all {counted(plan.runs, 'run')} are done in {folder}"
+        return
+    resumed = f"; {plan.done:,} of {plan.runs:,} are already done" if plan.done else ""
+    yield f"{name}: {plan.size(None if resources.address else _cores(resources))}{resumed}"
+
+
+def _cores(resources: Resources) -> int:
+    return usable_cores() if resources.workers is None else max(resources.workers, 1)
+
+
+def _execute(plan: Plan, folder: ResultFolder, resources: Resources, quiet: bool) -> list[Failure]:
+    from .execute.dispatch import dispatch
+
+    folder.sweep()
+    folder.check_writable()
+    progress = Progress(plan.todo, quiet)
+    # Twice, because Ray installs a handler of its own as it starts.
+    with _sigterm_interrupts(), _pool(plan, resources, progress) as pool, _sigterm_interrupts():  # noqa: SIM117
+        with progress.showing():
+            return dispatch(plan.grid, plan.todo, pool, folder, progress)
+
+
+def _pool(plan: Plan, resources: Resources, progress: Progress) -> AbstractContextManager[Pool]:
+    if resources.workers == 0 and not resources.address:
+        return InProcessPool(plan.grid, progress.under_way)
+    from .execute.ray_pool import ray_pool
+
+    local_workers = min(_cores(resources), count_runs(plan.todo))
+    workers = (resources.workers or None) if resources.address else local_workers
+    return ray_pool(plan.grid, workers, resources.address, progress)
+
+
+@contextmanager
+def _sigterm_interrupts() -> Iterator[None]:
+    """Schedulers stop a job with SIGTERM; treat that as Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous or signal.SIG_DFL)

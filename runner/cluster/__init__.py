@@ -1,0 +1,1 @@
+"""Hands a job to a Ray cluster or to Slurm."""

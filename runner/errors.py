@@ -1,0 +1,48 @@
+"""Errors that a user can mend. The command line prints each as one line and exits with 2."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+Place = tuple[str | int, ...]
+
+
+class FormicaryError(Exception):
+    """Base of the errors that describe bad input or a bad environment, not a bug."""
+
+
+class JobError(FormicaryError, ValueError):
+    """A job cannot run as written. `place` is the path to the entry, such as ("functions", 2)."""
+
+    def __init__(self, message: str, place: Place = (), word: str | None = None) -> None:
+        super().__init__(message)
+        self.place = place
+        self.word = word  # the offending text, which helps to find its line
+
+
+class StoreError(FormicaryError):
+    """A result folder cannot be read or written."""
+
+
+class ClusterError(FormicaryError):
+    """A cluster cannot be reached or used."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown `word`: the nearest right name, or the choices."""
+    names = list(known)
+    if close := get_close_matches(word.lower()[:100], names, n=1, cutoff=0.55):
+        return f"did you mean {close[0]!r}?"
+    if len(names) <= 12:
+        return f"choose from {', '.join(names)}" if names else "there are none"
+    return "`formicary list` shows the names"
+
+
+def brief(value: object, limit: int = 60) -> str:
+    """A value for a one-line message."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def first_line(error: BaseException) -> str:
+    lines = str(error).strip().splitlines()
+    return lines[0] if lines else type(error).__name__

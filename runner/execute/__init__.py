@@ -1,0 +1,1 @@
+"""Runs stacks and meters them, in this process or on Ray."""

@@ -1,0 +1,130 @@
+"""The arena that methods run against: a box, random streams, a landscape and the meter."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...algorithms.arena import Array, Integers, Mask
+from ...algorithms.streams import Streams
+from ..grid.cases import Case
+from .landscape import Landscape
+from .meter import Meter, Reason
+from .own_objective import OwnObjective
+from .time_limit import TimeLimit, TimeUp
+
+
+class AllRunsEnded(BaseException):
+    """Unwinds a method that has no run left. Not an `Exception`, so that no library catches it."""
+
+
+class MeteredArena:
+    """Implements `algorithms.Arena`. What the driver needs and a method must not see is in `rig`."""
+
+    def __init__(self, case: Case, seeds: Sequence[int], rig: "Rig") -> None:
+        self.runs, self.dimension = len(seeds), case.dimension
+        self.lower, self.upper = case.full_box[:, 0].copy(), case.full_box[:, 1].copy()
+        self.lower.flags.writeable = self.upper.flags.writeable = False
+        self.bounded = case.scenario.bounded
+        self.budget, self.max_iterations = case.stop.evaluations, case.stop.iterations
+        self.iteration = 0
+        self.random = Streams(seeds)
+        self._rig = rig
+
+        # A coordinate with lower == upper is fixed even where the box is only a start.
+        limited = self.bounded | (self.lower == self.upper)
+        self._floor = np.where(limited, self.lower, -np.inf)
+        self._ceiling = np.where(limited, self.upper, np.inf)
+        self._inner = float(self._floor.max()), float(self._ceiling.min())
+        self._cube, self._free = len(case.box) == 1, not limited.any()
+
+    def evaluate(self, x: Array, active: Mask | None = None) -> Array:
+        x = np.ascontiguousarray(x, dtype=float)
+        if x.ndim != 3 or x.shape[::2] != (self.runs, self.dimension):
+            raise ValueError(
+                f"evaluate takes points of shape (runs, n, D) = "
+                f"({self.runs}, n, {self.dimension}), not {x.shape}"
+            )
+        if x.shape[1] == 0:
+            return np.empty(x.shape[:2])
+        if active is not None and active.shape != x.shape[:2]:
+            active = np.broadcast_to(active, x.shape[:2])
+        if self._rig.checks_points:
+            self._check(x if active is None else x[active])
+        return self._rig.evaluate(x, active)
+
+    def clip(self, x: Array) -> Array:
+        low, high = self._inner
+        if self._free or x.size == 0 or (x.min() >= low and x.max() <= high):
+            return x
+        return x.clip(low, high) if self._cube else x.clip(self._floor, self._ceiling)
+
+    def sample(self, *shape: int, where: Mask | None = None) -> Array:
+        lower, upper = (self.lower[0], self.upper[0]) if self._cube else (self.lower, self.upper)
+        x = self.random.uniform(*shape, self.dimension, where=where) * (upper - lower)
+        x += lower
+        return np.minimum(x, upper, out=x)  # rounding can pass the upper end
+
+    def count(self, name: str, amount: ArrayLike) -> None:
+        self._rig.meter.count(name, amount)
+
+    def report_grid_step(self, step: Array) -> None:
+        meter = self._rig.meter
+        if meter.stop.grid_step is not None:
+            meter.end(step < meter.stop.grid_step, Reason.GRID_STEP)
+
+    def finish(self, runs: Mask) -> None:
+        self._rig.meter.end(runs, Reason.FINISHED)
+
+    def keep(self, runs: Integers) -> None:
+        self.runs = len(runs)
+        self.random.keep(runs)
+        self._rig.meter.keep(runs)
+        self._rig.landscape.keep(runs)
+
+    def _check(self, points: Array) -> None:
+        if (points < self._floor).any() or (points > self._ceiling).any():
+            raise ValueError("a point lies outside the hard bounds; pass it through arena.clip")
+        if np.isnan(points).any():
+            raise ValueError("a point has a coordinate that is NaN")
+
+
+class Rig:
+    """Takes a batch from the landscape, or from the user's objective, to the meter."""
+
+    def __init__(
+        self,
+        case: Case,
+        seeds: Sequence[int],
+        clock: TimeLimit,
+        pulse: Callable[[int], None],
+        checks_points: bool,
+    ) -> None:
+        self.landscape = Landscape(case, seeds)
+        self.meter = Meter(case.stop, self.landscape.optimum, case.problem.maximize, case.dimension)
+        self.own = OwnObjective(case.code.load(), case.vectorized, pulse) if case.code else None
+        self.checks_points, self._clock, self._pulse = checks_points, clock, pulse
+
+    def evaluate(self, x: Array, active: Mask | None) -> Array:
+        meter, clock = self.meter, self._clock
+        if meter.any_ended or self.own:
+            active = meter.running[:, None] & (
+                np.ones(x.shape[1], bool) if active is None else active
+            )
+        if self.own and active is not None:
+            values, active = self.own.values(
+                self.landscape.place(x), meter.affordable(active), meter
+            )
+            values = self.landscape.with_noise(values, active)
+        else:
+            values = self.landscape.values(x, active)
+        clock.shielded = True
+        values = meter.record(x, values, active)
+        clock.shielded = False
+        if meter.any_ended and not meter.running.any():
+            raise AllRunsEnded
+        if clock.expired:
+            raise TimeUp
+        if self.checks_points:  # own code may stay within one step for the whole run
+            self._pulse(int(meter.tally.evaluations.sum()))
+        return values

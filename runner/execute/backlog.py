@@ -1,0 +1,55 @@
+"""The tasks still to hand out, reshaped as their real costs and crashes become known."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from ..grid.grid import Grid
+from ..grid.tasks import Stack, Task, cut, pack
+from .worker import Harvest
+
+OWN_TASK_SECONDS = 1.0  # of a user's objective: slower runs than this are stored one by one
+
+
+class Backlog:
+    def __init__(self, grid: Grid, cells: Sequence[Stack], slots: int) -> None:
+        self._grid = grid
+        self._tasks = deque(pack(grid, cut(cells, slots), slots))
+        self._evaluation_seconds: dict[int, float] = {}  # by case, for own objectives
+
+    def __bool__(self) -> bool:
+        return bool(self._tasks)
+
+    def take(self) -> Task:
+        task = self._tasks.popleft()
+        stack = task.stacks[0]
+        if self._grid.cases[stack.case].code is None:
+            return task
+        run_seconds = (
+            self._evaluation_seconds.get(stack.case, float("inf")) * stack.cost.evaluations
+        )
+        size = max(int(OWN_TASK_SECONDS / run_seconds), 1)
+        if rest := stack.seeds[size:]:
+            self._tasks.appendleft(task.with_stacks([stack.with_seeds(rest)]))
+        return task.with_stacks([stack.with_seeds(stack.seeds[:size])])
+
+    def learn(self, task: Task, harvest: Harvest) -> None:
+        if harvest.objective_seconds and harvest.evaluations:
+            case = task.stacks[0].case
+            self._evaluation_seconds[case] = harvest.objective_seconds / harvest.evaluations
+        # What a slow task left comes back in pieces, so that other cores can share it.
+        for stack in reversed(harvest.unstarted):
+            for piece in stack.split(2 if len(stack.seeds) > stack.cost.largest else 1):
+                self._tasks.appendleft(task.with_stacks([piece]))
+
+    def retry(self, task: Task) -> bool:
+        """Queue a crashed task again in smaller pieces. False: its one run is given up.
+
+        The pieces are stacks, then single runs, so no run is tried more than three times.
+        """
+        if task.runs == 1 and task.crashes:
+            return False
+        pieces = task.stacks
+        if task.crashes:
+            pieces = [run for stack in pieces for run in stack.split(len(stack.seeds))]
+        self._tasks.extend(Task([piece], task.crashes + 1) for piece in pieces)
+        return True

@@ -1,0 +1,104 @@
+"""Shows how far a run is: a bar on a terminal, plain lines elsewhere."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from time import monotonic
+
+from rich.console import Console
+from rich.progress import BarColumn, TextColumn
+from rich.progress import Progress as Bar
+
+from ..grid.tasks import Stack, Task
+from ..words import duration, rough
+from .worker import Harvest
+
+FIRST_LINE_SECONDS, SLOWEST_LINE_SECONDS = 2.0, 30.0
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+class Progress:
+    def __init__(self, cells: Sequence[Stack], quiet: bool) -> None:
+        self._quiet = quiet
+        self._runs = sum(len(cell.seeds) for cell in cells)
+        self._work = _work(cells)
+        self._done = self._failed = self._evaluations = 0
+        self._work_done = 0.0
+        self._under_way: dict[Task, int] = {}
+        self._started = monotonic()
+        self._line_gap = FIRST_LINE_SECONDS
+        self._next_line = 0.0
+        self._bar: Bar | None = None
+
+    @contextmanager
+    def showing(self) -> Iterator[None]:
+        self._started = monotonic()
+        self._next_line = self._started + self._line_gap
+        if self._quiet or not sys.stderr.isatty():
+            yield
+        else:
+            text = TextColumn("{task.description}", markup=False)
+            console = Console(stderr=True)
+            with Bar(BarColumn(bar_width=16), text, console=console, transient=True) as self._bar:
+                self._bar.add_task(self._line(), total=1)
+                yield
+            self._bar = None
+        self.say(f"{self._line()}, took {duration(monotonic() - self._started)}")
+
+    @property
+    def started(self) -> bool:
+        return bool(self._under_way or self._work_done)
+
+    def say(self, message: str) -> None:
+        if not self._quiet:
+            say(message)
+
+    def under_way(self, task: Task, evaluations: int) -> None:
+        self._under_way[task] = evaluations
+        self.show()
+
+    def forget(self, task: Task) -> None:
+        self._under_way.pop(task, None)
+
+    def finish(self, task: Task, harvest: Harvest) -> None:
+        self.forget(task)
+        self._done += harvest.runs
+        self._failed += len(harvest.failures)
+        self._evaluations += harvest.evaluations
+        self._work_done += _work(task.stacks) - _work(harvest.unstarted)
+
+    def show(self) -> None:
+        if self._bar:
+            self._bar.update(
+                self._bar.task_ids[0], description=self._line(), completed=self._share()
+            )
+        elif monotonic() >= self._next_line and self._done + self._failed < self._runs:
+            self.say(self._line())
+            self._line_gap = min(1.5 * self._line_gap, SLOWEST_LINE_SECONDS)
+            self._next_line = monotonic() + self._line_gap
+
+    def _share(self) -> float:
+        work = self._work_done
+        for task, evaluations in self._under_way.items():
+            most = sum(stack.cost.evaluations * len(stack.seeds) for stack in task.stacks)
+            work += _work(task.stacks) * min(evaluations / most, 0.95)
+        return work / self._work
+
+    def _line(self) -> str:
+        elapsed, share = max(monotonic() - self._started, 1e-6), self._share()
+        rate = (self._evaluations + sum(self._under_way.values())) / elapsed
+        parts = [f"{self._done:,}/{self._runs:,} runs"]
+        if self._failed:
+            parts.append(f"{self._failed:,} failed")
+        parts.append(f"{rough(rate) if rate >= 10 else f'{rate:.2g}'} evaluations/s")
+        if share > 0 and self._done + self._failed < self._runs:
+            parts.append(f"{duration(elapsed * max(1 - share, 0) / share)} left")
+        return ", ".join(parts)
+
+
+def _work(stacks: Sequence[Stack]) -> float:
+    """A measure of effort that adds up the same however the stacks are cut."""
+    return sum((stack.cost.per_run + stack.cost.shared / 25) * len(stack.seeds) for stack in stacks)

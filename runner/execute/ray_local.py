@@ -1,0 +1,91 @@
+"""A private Ray on this machine. It listens on loopback and contacts nothing else."""
+
+import logging
+import os
+import shutil
+import socket
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from ..errors import ClusterError, first_line
+
+OBJECT_STORE_BYTES = 400 * 2**20
+LONGEST_TEMP_PATH = 25  # Ray adds about 80 bytes, and a socket's path holds 107
+
+QUIET = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    "RAY_SCHEDULER_EVENTS": "0",
+}
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@contextmanager
+def environment(changes: Mapping[str, str]) -> Iterator[dict[str, str | None]]:
+    """Set variables for a while. Yields their earlier values."""
+    before = {name: os.environ.get(name) for name in changes}
+    os.environ.update(changes)
+    try:
+        yield before
+    finally:
+        for name, value in before.items():
+            os.environ.pop(name, None)
+            if value is not None:
+                os.environ[name] = value
+
+
+@contextmanager
+def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
+    """Yields the user's own values of the variables that the workers inherit changed."""
+    scratch = tempfile.mkdtemp(prefix="ant", dir=_temp_base())
+    # Ray's head asks cloud metadata servers who hosts it, whatever its settings. A proxy that
+    # refuses keeps that on this machine: the port is bound, so nothing else can listen on it.
+    with socket.socket() as closed_port:
+        closed_port.bind(("127.0.0.1", 0))
+        proxy = f"http://127.0.0.1:{closed_port.getsockname()[1]}"
+        fenced = {
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds loopback, on Linux too
+            **dict.fromkeys(("http_proxy", "HTTP_PROXY"), proxy),
+            **dict.fromkeys(("no_proxy", "NO_PROXY"), "127.0.0.1,localhost,::1"),
+        }
+        try:
+            with environment(QUIET | ONE_THREAD), environment(fenced) as users_own:
+                _start(cores, scratch, show_prints)
+            yield users_own
+        finally:
+            import ray
+
+            ray.shutdown()
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def bind_loopback(only: bool) -> None:
+    """Ray reads this setting once, on import, which may have been before we set it."""
+    from ray._private import ray_constants
+
+    ray_constants.ENABLE_RAY_CLUSTER = not only
+
+
+def _start(cores: int, scratch: str, show_prints: bool) -> None:
+    import ray
+
+    bind_loopback(True)
+    try:
+        ray.init(
+            address="local",
+            num_cpus=cores,
+            include_dashboard=False,
+            object_store_memory=OBJECT_STORE_BYTES,
+            logging_level=logging.ERROR,
+            log_to_driver=show_prints,
+            _temp_dir=scratch,
+        )
+    except Exception as error:
+        raise ClusterError(f"Ray did not start: {first_line(error)}; try --workers 0") from error
+
+
+def _temp_base() -> str:
+    choices = [os.environ.get("RAY_TMPDIR", ""), tempfile.gettempdir(), "/tmp"]
+    usable = [path for path in choices if os.path.isdir(path) and len(path) <= LONGEST_TEMP_PATH]
+    return usable[0] if usable else tempfile.gettempdir()

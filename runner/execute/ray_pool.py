@@ -1,0 +1,179 @@
+"""Runs tasks on Ray."""
+
+import pickle
+import sys
+import uuid
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
+from time import monotonic
+from typing import Any
+
+import cloudpickle
+
+from ..errors import ClusterError, first_line
+from ..grid.grid import Grid
+from ..grid.tasks import TASK_SECONDS, Task
+from ..version import build
+from .pool import Crash
+from .progress import Progress
+from .ray_attach import attached
+from .ray_local import local_ray
+from .ray_task import board_class, entry_point
+from .worker import Harvest
+
+POLL_SECONDS, SURVEY_SECONDS, PATIENCE_SECONDS = 0.25, 1.0, 3.0
+
+
+@contextmanager
+def ray_pool(
+    grid: Grid, workers: int | None, address: str | None, progress: Progress
+) -> Iterator["RayPool"]:
+    """Ray at `address`; else the one that this process is connected to; else a private one."""
+    packed = cloudpickle.dumps(grid)  # first, since own code may refuse
+    own_code = any(item.code for item in (*grid.methods, *grid.cases))
+    setup: dict[str, Any] = {
+        "key": uuid.uuid4().hex,
+        "build": build(),
+        "environment": {},
+        "path": [],
+    }
+    with ExitStack() as session:
+        if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+            address = address or "the running Ray"
+        elif address:
+            session.enter_context(attached(address, own_code))
+        else:
+            # Ray puts the working directory first on a worker's path, where it could shadow.
+            setup["path"] = sys.path
+            setup["environment"] = session.enter_context(local_ray(workers or 1, own_code))
+        pool = RayPool(packed, setup, workers, own_code, progress, shared=address is not None)
+        session.callback(pool.close)
+        yield pool
+
+
+class RayPool:
+    def __init__(
+        self,
+        grid: bytes,
+        setup: dict[str, Any],
+        most_workers: int | None,
+        own_code: bool,
+        progress: Progress,
+        shared: bool,
+    ) -> None:
+        import ray
+
+        self._ray: Any = ray
+        self._setup, self._most, self._progress = setup, most_workers, progress
+        self._own_code, self._shared = own_code, shared
+        self._grid = ray.put(grid)
+        # Ray's own retries never end when memory runs out, and cannot split a task.
+        self._remote = self._ray.remote(num_cpus=1, max_retries=0)(entry_point())
+        self._running: dict[Any, tuple[int, Task]] = {}
+        self._numbers = count()
+        self._board: Any = None
+        self._board_reply: Any = None
+        self._surveyed = self._heard = monotonic()
+        self._said_waiting = False
+        self.slots = self._count_slots()
+        if shared:
+            self._check_nodes()
+
+    @property
+    def in_flight(self) -> int:
+        return len(self._running)
+
+    def has_room(self) -> bool:
+        # A few spare tasks hide the driver's delay, and make an autoscaler add nodes.
+        capped = self._shared and self._most is not None and self.slots >= self._most
+        return self.in_flight < self.slots + (0 if capped else max(self.slots // 4, 1))
+
+    def submit(self, task: Task) -> None:
+        long_task = self._own_code or task.seconds > 3 * TASK_SECONDS
+        if self._board is None and (self._shared or long_task):
+            self._board = self._ray.remote(num_cpus=0, max_restarts=-1)(board_class()).remote()
+        number = next(self._numbers)
+        reply = self._remote.remote(
+            self._setup, self._grid, pickle.dumps(task), number, self._board
+        )
+        self._running[reply] = number, task
+
+    def collect(self, wait: bool) -> list[tuple[Task, Harvest | Crash]]:
+        replies = list(self._running)
+        if wait:
+            self._ray.wait(replies, timeout=POLL_SECONDS)
+        ready = self._ray.wait(replies, num_returns=len(replies), timeout=0)[0] if replies else []
+        ended = [(self._running.pop(reply)[1], self._result(reply)) for reply in ready]
+        if ended:
+            self._heard = monotonic()
+        if wait and monotonic() - self._surveyed > SURVEY_SECONDS:
+            self._survey()
+        return ended
+
+    def close(self) -> None:
+        """Free a cluster that outlives this run."""
+        if self._shared:
+            with suppress(Exception):
+                for reply in self._running:
+                    self._ray.cancel(reply, force=True)
+
+    def _result(self, reply: Any) -> Any:
+        errors = self._ray.exceptions
+        try:
+            result = self._ray.get(reply)
+        except errors.RayTaskError as error:
+            raise ClusterError(
+                f"a worker cannot run its task: {first_line(error.cause)}"
+            ) from error
+        except errors.OutOfMemoryError:
+            return Crash("the worker ran out of memory")
+        except errors.RayError:
+            return Crash("the worker died: it crashed, ran out of memory or lost its node")
+        if isinstance(result, str):
+            raise ClusterError(result)
+        return result
+
+    def _count_slots(self) -> int:
+        cores = int(self._ray.cluster_resources().get("CPU", 0))
+        return max(min(cores, self._most or cores), 1)
+
+    def _check_nodes(self) -> None:
+        """Find a node with another Formicary now, not when a task first reaches it."""
+        from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy as OnNode
+
+        probes = [
+            self._remote.options(
+                num_cpus=0, scheduling_strategy=OnNode(node["NodeID"], soft=False)
+            ).remote(self._setup)
+            for node in self._ray.nodes()
+            if node["Alive"] and node["Resources"].get("CPU")
+        ]
+        if probes:
+            for reply in self._ray.wait(probes, num_returns=len(probes), timeout=10)[0]:
+                self._result(reply)
+
+    def _survey(self) -> None:
+        self._surveyed = monotonic()
+        self._read_board()
+        if not self._shared:
+            return
+        self.slots = self._count_slots()
+        starved = not self._ray.available_resources().get("CPU") and not self._progress.started
+        no_cores = not self._ray.cluster_resources().get("CPU")
+        waiting = (starved or no_cores) and monotonic() - self._heard > PATIENCE_SECONDS
+        if waiting and not self._said_waiting:
+            self._progress.say("Waiting: the cluster has no free CPU")
+        self._said_waiting = waiting
+
+    def _read_board(self) -> None:
+        if self._board is None:
+            return
+        self._board_reply = self._board_reply or self._board.take.remote()
+        if self._ray.wait([self._board_reply], timeout=0.05)[0]:
+            reply, self._board_reply = self._board_reply, None
+            with suppress(self._ray.exceptions.RayError):
+                counts = self._ray.get(reply)
+                for number, task in self._running.values():
+                    if number in counts:
+                        self._progress.under_way(task, counts[number])

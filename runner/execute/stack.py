@@ -1,0 +1,197 @@
+"""Drives one stack from its start to the end of its last run."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from functools import cache
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.arena import Array, Integers
+from ..grid.cases import Case
+from ..grid.methods import Method
+from .arena import AllRunsEnded, MeteredArena, Rig
+from .meter import Meter, Reason, Tally
+from .time_limit import TimeLimit, TimeUp
+
+PULSE_SECONDS = 0.5
+STALL_STEPS = 10_000  # so many steps without an evaluation end a run
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The runs of one stack, in the order of their seeds."""
+
+    seeds: Sequence[int]
+    tally: Tally
+    sign: float
+    marks: Integers
+    diagnostics: dict[str, Array]
+    errors: dict[int, BaseException]  # by position: runs whose objective failed
+    objective_seconds: float  # spent in a user's objective
+
+    @property
+    def best_f(self) -> Array:
+        """In the problem's own sign; NaN where a run saw no finite value."""
+        return self.signed(self.tally.best_f)
+
+    @property
+    def error(self) -> Array:
+        return np.abs(self.tally.best_f - self.tally.optimum)
+
+    @property
+    def success(self) -> Any:
+        return self.error <= self.tally.tolerance
+
+    def signed(self, values: Array) -> Array:
+        return np.where(values < np.inf, self.sign * values, np.nan)
+
+
+class Pulse:
+    """Passes a count of evaluations on, twice a second at most."""
+
+    def __init__(self, listener: Callable[[int], None] | None) -> None:
+        self._listener = listener
+        self._due = perf_counter() + PULSE_SECONDS if listener else float("inf")
+        self._highest = 0
+
+    @property
+    def due(self) -> bool:
+        return perf_counter() >= self._due
+
+    def __call__(self, evaluations: int) -> None:
+        if self._listener and self.due:
+            self._highest = max(self._highest, evaluations)
+            self._listener(self._highest)
+            self._due = perf_counter() + PULSE_SECONDS
+
+
+def run_stack(
+    method: Method,
+    case: Case,
+    seeds: Sequence[int],
+    *,
+    on_progress: Callable[[int], None] | None = None,
+    on_iteration: Callable[[Meter], None] | None = None,
+    first_point: Array | None = None,
+    may_kill: bool = False,
+) -> Outcome:
+    """Run these seeds together. A method that does not stack takes one seed."""
+    _keep_freed_memory()
+    algorithm, pulse = method.build(), Pulse(on_progress)
+    clock = TimeLimit(case.stop.seconds, may_kill)
+    rig = Rig(case, seeds, clock, pulse, checks_points=method.code is not None)
+    driver = _Driver(MeteredArena(case, seeds, rig), rig.meter, pulse, on_iteration)
+    with ExitStack() as context, np.errstate(all="ignore"):
+        for code in filter(None, (method.code, case.code)):
+            context.enter_context(code.importable())
+        try:
+            with clock.ticking(), suppress(AllRunsEnded):
+                if first_point is not None:
+                    driver.arena.evaluate(
+                        np.broadcast_to(first_point, (len(seeds), 1, case.dimension))
+                    )
+                driver.drive(algorithm, clock)
+        except TimeUp:
+            rig.meter.end(True, Reason.SECONDS)
+    own = rig.own
+    return Outcome(
+        seeds,
+        driver.final_tally(),
+        rig.meter.sign,
+        rig.meter.marks,
+        rig.meter.diagnostics,
+        own.errors if own else {},
+        own.seconds if own else 0.0,
+    )
+
+
+class _Driver:
+    def __init__(
+        self,
+        arena: MeteredArena,
+        meter: Meter,
+        pulse: Pulse,
+        on_iteration: Callable[[Meter], None] | None,
+    ) -> None:
+        self.arena, self._meter, self._pulse, self._on_iteration = arena, meter, pulse, on_iteration
+        self._retired: list[Tally] = []
+        self._retired_evaluations = 0
+        self._timed_until = perf_counter()
+
+    def drive(self, algorithm: Any, clock: TimeLimit) -> None:
+        arena, meter = self.arena, self._meter
+        counted_before = np.full(arena.runs, -1)
+        state = algorithm.start(arena)
+        while True:
+            if meter.any_ended:
+                if not meter.running.any():
+                    return
+                state = self._retire(state)
+            arena.iteration = meter.iteration = meter.iteration + 1
+            stepped = algorithm.step(state, arena)
+            state = state if stepped is None else stepped
+            if self._on_iteration:
+                self._on_iteration(meter)
+            if meter.iteration == arena.max_iterations:
+                meter.end(True, Reason.ITERATIONS)
+            if meter.iteration % STALL_STEPS == 0:
+                tally = meter.tally
+                meter.end(tally.evaluations == counted_before[tally.position], Reason.FINISHED)
+                counted_before[tally.position] = tally.evaluations
+            if clock.expired:
+                raise TimeUp
+            if self._pulse.due:
+                self._pulse(self._retired_evaluations + int(meter.tally.evaluations.sum()))
+
+    def final_tally(self) -> Tally:
+        self._share_time()
+        tally = Tally.join([*self._retired, self._meter.tally])
+        barren = (tally.best_f == np.inf) & ~np.isin(tally.reason, (Reason.FAILED, Reason.SECONDS))
+        tally.reason[barren] = Reason.NO_FINITE_VALUE
+        return tally.select(tally.position.argsort())
+
+    def _retire(self, state: Any) -> Any:
+        self._share_time()
+        running = self._meter.running
+        self._retired.append(self._meter.tally.select(np.flatnonzero(~running)))
+        self._retired_evaluations += int(self._retired[-1].evaluations.sum())
+        kept = np.flatnonzero(running)
+        state = _select(state, kept, len(running))
+        self.arena.keep(kept)
+        return state
+
+    def _share_time(self) -> None:
+        now = perf_counter()
+        self._meter.tally.seconds += (now - self._timed_until) / self.arena.runs
+        self._timed_until = now
+
+
+def _select(state: Any, runs: Integers, count: int) -> Any:
+    """The state of these runs only. Whatever is not an array is shared, and stays."""
+    if isinstance(state, np.ndarray):
+        return state[runs]
+    if isinstance(state, dict):
+        members = dict(state)
+    elif dataclasses.is_dataclass(state):
+        members = {spec.name: getattr(state, spec.name) for spec in dataclasses.fields(state)}
+    else:
+        members = getattr(state, "__dict__", {})
+    for name, value in list(members.items()):
+        if isinstance(value, np.ndarray) and value.ndim:
+            if len(value) != count:
+                raise ValueError(f"state array {name!r} must have the run as its first axis")
+            if isinstance(state, dict):
+                state[name] = value[runs]
+            else:
+                object.__setattr__(state, name, value[runs])
+    return state
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Freeing one large block teaches glibc to keep smaller ones, not to fault them in anew."""
+    np.empty(30 * 2**20, dtype=np.uint8)

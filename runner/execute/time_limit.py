@@ -1,0 +1,56 @@
+"""`[stop] seconds`: interrupts a run that is too slow, or hangs."""
+
+import faulthandler
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import monotonic
+
+GRACE_SECONDS = 5.0
+LONGEST_TIMER = 1e8  # seconds; more would overflow the system's timers
+
+
+class TimeUp(BaseException):
+    """Not an `Exception`, so that an objective's own `except` clauses let it through."""
+
+
+class TimeLimit:
+    def __init__(self, seconds: float | None, may_kill: bool = False) -> None:
+        """`may_kill`: end this process if compiled code ignores the interruption."""
+        self._seconds = seconds and min(seconds, LONGEST_TIMER)
+        self._may_kill, self._deadline = may_kill, float("inf")
+        self.shielded = False  # set while counts are being updated
+
+    @property
+    def expired(self) -> bool:
+        return self._seconds is not None and monotonic() >= self._deadline
+
+    @contextmanager
+    def ticking(self) -> Iterator[None]:
+        if self._seconds is not None:
+            self._deadline = monotonic() + self._seconds
+        has_alarm = (
+            hasattr(signal, "SIGALRM") and threading.current_thread() is threading.main_thread()
+        )
+        if self._seconds is None or not has_alarm:
+            yield  # without an alarm the limit is checked between batches
+            return
+        previous = signal.signal(signal.SIGALRM, self._interrupt)
+        try:
+            if self._may_kill and sys.__stderr__:
+                patience = self._seconds + GRACE_SECONDS
+                faulthandler.dump_traceback_later(patience, exit=True, file=sys.__stderr__)
+            signal.setitimer(signal.ITIMER_REAL, self._seconds, 0.1)
+            yield
+        finally:
+            self.shielded = True
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, previous)
+            if self._may_kill:
+                faulthandler.cancel_dump_traceback_later()
+
+    def _interrupt(self, *_: object) -> None:
+        if not self.shielded:
+            raise TimeUp

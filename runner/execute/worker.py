@@ -1,0 +1,78 @@
+"""What a worker does with a task: run its stacks, and hand back one Parquet part."""
+
+import traceback
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from time import monotonic
+
+from ..grid.grid import Grid
+from ..grid.own_code import describe
+from ..grid.tasks import TASK_SECONDS, Stack, Task
+from ..store.failures import Failure
+from ..store.parts import encode
+from ..store.schema import cell_id
+from .own_objective import BadValueError
+from .rows import rows_of
+from .stack import run_stack
+
+
+@dataclass
+class Harvest:
+    part: bytes = b""
+    runs: int = 0
+    evaluations: int = 0
+    failures: list[Failure] = field(default_factory=list)
+    unstarted: list[Stack] = field(default_factory=list)  # the task took longer than planned
+    objective_seconds: float = 0.0
+
+
+def run_task(
+    grid: Grid, task: Task, on_progress: Callable[[int], None], may_kill: bool = False
+) -> Harvest:
+    harvest, batches, waiting = Harvest(), [], deque(task.stacks)
+    deadline = monotonic() + TASK_SECONDS
+    while waiting and monotonic() < deadline:
+        stack = waiting.popleft()
+        seeds, rest = stack.seeds[: stack.cost.largest], stack.seeds[stack.cost.largest :]
+        if rest:
+            waiting.appendleft(stack.with_seeds(rest))
+        method, case = grid.methods[stack.method], grid.cases[stack.case]
+        try:
+            outcome = run_stack(
+                method,
+                case,
+                seeds,
+                on_progress=lambda count: on_progress(harvest.evaluations + count),
+                may_kill=may_kill,
+            )
+        except (Exception, SystemExit) as error:
+            if len(seeds) == 1:
+                harvest.failures += _raised(grid, stack, seeds[0], error)
+            else:  # the method failed; alone, each run shows whether it was the cause
+                waiting.appendleft(
+                    Stack(stack.method, stack.case, seeds, stack.cost._replace(largest=1))
+                )
+            continue
+        batches.append(rows_of(method, case, outcome))
+        harvest.runs += len(batches[-1])
+        harvest.evaluations += int(outcome.tally.evaluations.sum())
+        harvest.objective_seconds += outcome.objective_seconds
+        for position, cause in outcome.errors.items():
+            harvest.failures += _raised(grid, stack, seeds[position], cause)
+    harvest.part, harvest.unstarted = encode(batches) if harvest.runs else b"", list(waiting)
+    return harvest
+
+
+def failures_of(
+    grid: Grid, stack: Stack, seeds: Sequence[int], error: str, details: str = ""
+) -> list[Failure]:
+    method, case = grid.methods[stack.method], grid.cases[stack.case]
+    cell = cell_id(method.id, case.id), method.label, case.function, case.dimension
+    return [Failure(*cell, case.scenario.name, seed, error, details) for seed in seeds]
+
+
+def _raised(grid: Grid, stack: Stack, seed: int, error: BaseException) -> list[Failure]:
+    line = str(error) if isinstance(error, BadValueError) else describe(error)
+    details = "".join(traceback.format_exception(error))[-4000:]
+    return failures_of(grid, stack, [seed], line[:500], details)

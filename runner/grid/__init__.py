@@ -1,0 +1,1 @@
+"""Job file to validated job, cells, run ids and tasks."""

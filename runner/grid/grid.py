@@ -1,0 +1,203 @@
+"""A job expanded into its grid: methods × cases × seeds."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..errors import JobError, Place
+from . import job_file, limits
+from .cases import Case, LeftOut, cases_of
+from .job import Job, Stop, as_table, validate
+from .methods import Method, methods_of
+from .names import plain
+from .objectives import Objective, objectives_of
+from .parameters import shown
+from .scenarios import Scenario, scenario_of
+
+Entry = TypeVar("Entry")
+Item = TypeVar("Item")
+JobSource = str | Path | Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    name: str
+    methods: list[Method]
+    cases: list[Case]
+    seeds: Sequence[int]
+    job: dict[str, Any]  # the job as plain data
+    left_out: list[LeftOut] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def cells(self) -> int:
+        return len(self.methods) * len(self.cases)
+
+    @property
+    def runs(self) -> int:
+        return self.cells * len(self.seeds)
+
+
+def load_grid(source: JobSource | None, overrides: Mapping[str, Any] | None = None) -> Grid:
+    """The grid of a job file, a bundled job or a table. `overrides` replace its keys."""
+    file, folder, overrides = None, Path(), dict(overrides or {})
+    if source is None or isinstance(source, Mapping):
+        table = dict(source or {})
+    else:
+        file = job_file.read(source)
+        table, folder = dict(file.table), file.path.parent
+        if "name" not in map(plain, table):
+            table["name"] = file.path.stem
+    try:
+        job = validate(_overridden(table, overrides))
+        grid = expand(job, lambda key: Path() if key in overrides else folder)
+    except JobError as error:
+        in_file = file and not _is_overridden(error.place, overrides)
+        raise _located(error, file if in_file else None) from None
+    return replace(grid, notes=[*file.notes, *grid.notes]) if file else grid
+
+
+def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
+    """`folder_of(key)` is the folder against which that key's paths are read."""
+    notes: list[str] = []
+    scenarios = _each("scenarios", job.scenarios, lambda entry: [scenario_of(entry)], 1000)
+    scenarios = list(dict.fromkeys(scenarios))
+    if len({scenario.name for scenario in scenarios}) < len(scenarios):
+        raise JobError("two different scenarios have one name", ("scenarios",))
+    methods = _each(
+        "algorithms",
+        job.algorithms,
+        lambda e: methods_of(e, folder_of("algorithms")),
+        limits.METHODS,
+    )
+    methods = _distinct_methods(methods, notes)
+
+    def sized(entry: Any) -> list[tuple[Objective, tuple[int, ...]]]:
+        objectives = objectives_of(entry, folder_of("functions"))
+        return [(objective, objective.dimensions(job.dimensions)) for objective in objectives]
+
+    objectives = _each("functions", job.functions, sized, limits.PROBLEMS)
+    problems = sum(len(dimensions) for _, dimensions in objectives) * len(scenarios)
+    _check_size(problems, limits.PROBLEMS, "problems")
+    _check_size(problems * len(methods), limits.CELLS, "cells")
+    _check_size(problems * len(methods) * len(job.seeds), limits.RUNS, "runs")
+
+    cases, left_out = _cases(objectives, scenarios, job.stop)
+    if not cases:
+        first = left_out[0]
+        raise JobError(
+            f"nothing to run: {first.function} in {first.dimension}-D under {first.scenario} "
+            f"cannot exist: {first.reason}"
+        )
+    for method in methods:
+        if method.needs_budget and any(case.stop.evaluations is None for case in cases):
+            raise JobError(f"{method.label} is a plain function: set `evaluations`", ("stop",))
+    return Grid(job.name, methods, cases, job.seeds, as_table(job), left_out, notes)
+
+
+def _each(
+    key: str, entries: list[Entry], make: Callable[[Entry], list[Item]], limit: int
+) -> list[Item]:
+    items: list[Item] = []
+    for index, entry in enumerate(entries):
+        with _at(key, index):
+            items += make(entry)
+        _check_size(len(items), limit, key)
+    return items
+
+
+@contextmanager
+def _at(*place: str | int) -> Iterator[None]:
+    try:
+        yield
+    except JobError as error:
+        raise JobError(str(error), (*place, *error.place), error.word) from None
+
+
+def _check_size(size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise JobError(f"{size:,} {what} are over the limit of {limit:,}; split the job")
+
+
+def _distinct_methods(methods: list[Method], notes: list[str]) -> list[Method]:
+    if len(methods) == 1:
+        return methods
+    by_id: dict[str, Method] = {}
+    labels: set[str] = set()
+    for method in methods:
+        first = by_id.setdefault(method.id, method)
+        if first is not method and first.label != method.label:
+            notes.append(f"{method.label} is the same as {first.label}, and runs once")
+        elif first is method and method.label in labels:
+            raise JobError(f"two methods are labelled {method.label!r}", ("algorithms",))
+        labels.add(first.label)
+    return list(by_id.values())
+
+
+def _cases(
+    objectives: list[tuple[Objective, tuple[int, ...]]], scenarios: list[Scenario], stop: Stop
+) -> tuple[list[Case], list[LeftOut]]:
+    made: list[tuple[Case, Objective]] = []
+    left_out: dict[LeftOut, None] = {}
+    for objective, dimensions in objectives:
+        with _at("functions"):
+            for dimension in dimensions:
+                for case in cases_of(objective, dimension, scenarios, stop):
+                    if isinstance(case, LeftOut):
+                        left_out[case] = None
+                    else:
+                        made.append((case, objective))
+    if len(made) == 1:  # `minimize` comes this way, and should not pay for a digest of its data
+        return [made[0][0]], list(left_out)
+    found: dict[str, tuple[Case, Objective]] = {}
+    for case, objective in made:
+        found.setdefault(case.id, (case, objective))
+
+    # Entries of one function in one dimension are told apart by what they set.
+    rivals = defaultdict(set)
+    for case, objective in found.values():
+        rivals[case.function, case.dimension].add(objective)
+    cases = [
+        replace(case, function=_full_label(objective))
+        if len(rivals[case.function, case.dimension]) > 1
+        else case
+        for case, objective in found.values()
+    ]
+    if len({(c.function, c.dimension, c.scenario.name) for c in cases}) < len(cases):
+        raise JobError("two different functions have one name: give each a `label`", ("functions",))
+    return cases, list(left_out)
+
+
+def _full_label(objective: Objective) -> str:
+    table = as_table(objective.entry)
+    settings = table.items() if isinstance(table, dict) else ()
+    unshown = ("name", "label", "dimensions", "files")
+    inside = ", ".join(f"{key}={shown(value)}" for key, value in settings if key not in unshown)
+    return objective.entry.label or objective.benchmark.name + (f"({inside})" if inside else "")
+
+
+def _overridden(table: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(table)
+    for key, value in overrides.items():
+        written = [name for name in merged if plain(name) == plain(key)]
+        old = [merged.pop(name) for name in written]
+        both_tables = old and isinstance(old[0], Mapping) and isinstance(value, Mapping)
+        merged[key] = _overridden(dict(old[0]), value) if both_tables else value
+    return merged
+
+
+def _is_overridden(place: Place, overrides: Mapping[str, Any]) -> bool:
+    if not place or (inner := overrides.get(str(place[0]))) is None:
+        return False
+    return _is_overridden(place[1:], inner) if isinstance(inner, Mapping) else True
+
+
+def _located(error: JobError, file: job_file.JobFile | None) -> JobError:
+    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error.place)
+    line = file.line_of(error) if file else None
+    origin = f"{file.path}:{line}" if file and line else str(file.path) if file else ""
+    parts = (origin, path.lstrip("."), str(error))
+    return JobError(": ".join(part for part in parts if part), error.place)

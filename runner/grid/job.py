@@ -1,0 +1,179 @@
+"""The job format: its keys, their types and their defaults."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+    model_validator,
+)
+
+from ..errors import JobError, brief, suggestion
+from . import values
+from .names import split_parameters
+from .values import Box, Budget
+
+Label = Annotated[str, PlainValidator(values.label)]
+Number = Annotated[float | None, PlainValidator(values.number)]
+Tolerance = Annotated[float | None, PlainValidator(values.tolerance)]
+Positive = Annotated[float | None, PlainValidator(values.positive)]
+Switch = Annotated[bool | None, PlainValidator(values.switch)]
+MaybeBox = Annotated[Box | None, PlainValidator(values.box)]
+Dimensions = Annotated[tuple[int, ...] | None, PlainValidator(values.dimensions)]
+Point = float | tuple[float, ...]
+Files = Annotated[list[str], BeforeValidator(values.listed)]
+Entries = BeforeValidator(values.filled)
+
+
+def _name_or_code(value: object) -> object:
+    if isinstance(value, str):
+        return value.strip()
+    if callable(value) or hasattr(value, "step") or hasattr(value, "formula"):
+        return value
+    raise ValueError(f"expected a name, not {brief(value)}")
+
+
+def _shift(value: object) -> bool | Point:
+    is_switch = isinstance(value, bool) or (isinstance(value, str) and value.isalpha())
+    return values.switch(value) if is_switch else values.point(value)
+
+
+def _bounds(value: object) -> str:
+    if (word := str(value).strip().lower()) not in ("hard", "start"):
+        raise ValueError(f'expected "hard" or "start", not {brief(value)}')
+    return word
+
+
+class Section(BaseModel):
+    """A table of the job file. Keys may be in any case, with "-" or a space for "_"."""
+
+    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
+    bare_name: ClassVar[bool] = False  # may a name stand for the whole table?
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_keys(cls, table: Any) -> Any:
+        if not isinstance(table, Mapping):
+            if not cls.bare_name:
+                raise ValueError(f"expected a table, not {brief(table)}")
+            table = {"name": table}
+        read: dict[str, Any] = {}
+        for written, value in table.items():
+            key = "_".join(str(written).lower().replace("-", " ").split())
+            if key not in cls.model_fields:
+                key = cls._other_key(key, str(written))
+            if key in read:
+                raise JobError(f"{key!r} is given twice", word=str(written))
+            if value is not None:
+                read[key] = value
+        return read
+
+    @classmethod
+    def _other_key(cls, key: str, written: str) -> str:
+        if cls is Stop and key in Job.model_fields:
+            hint = "move it above the line [stop]"
+        elif cls is Job and key in Stop.model_fields:
+            hint = "it belongs under [stop]"
+        else:
+            hint = suggestion(key, cls.model_fields)
+        raise JobError(f"unknown key {brief(written)}; {hint}", word=written)
+
+
+class Stop(Section):
+    evaluations: Annotated[Budget | None, PlainValidator(values.budget)] = None
+    iterations: Annotated[int | None, PlainValidator(values.count)] = None
+    target: Tolerance = None
+    relative_target: Tolerance = None
+    stop_at_target: Switch = None
+    checkpoints: Annotated[tuple[Budget, ...] | None, PlainValidator(values.checkpoints)] = None
+    seconds: Positive = None
+    grid_step: Positive = None
+
+
+class AlgorithmEntry(Section):
+    """Any further key is a parameter of the method."""
+
+    model_config = ConfigDict(extra="allow")
+    bare_name = True
+
+    name: Annotated[Any, PlainValidator(_name_or_code)]
+    label: Annotated[str | None, PlainValidator(values.label)] = None
+    files: Files = []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _unfold_label_form(cls, entry: Any) -> Any:
+        table = dict(entry) if isinstance(entry, Mapping) else {"name": entry}
+        if isinstance(table.get("name"), str):
+            table["name"], parameters = split_parameters(table["name"])
+            return parameters | table
+        return table
+
+    @classmethod
+    def _other_key(cls, key: str, written: str) -> str:
+        return written
+
+
+class FunctionEntry(Stop):
+    bare_name = True
+
+    name: Annotated[Any, PlainValidator(_name_or_code)]
+    label: Annotated[str | None, PlainValidator(values.label)] = None
+    box: MaybeBox = None
+    dimensions: Dimensions = None
+    optimum: Number = None
+    optimum_at: Annotated[Point | None, PlainValidator(values.point)] = None
+    maximize: Switch = None
+    vectorized: Switch = None
+    files: Files = []
+
+
+class ScenarioEntry(Section):
+    bare_name = True
+
+    name: Label
+    box: MaybeBox = None
+    bounds: Annotated[Literal["hard", "start"] | None, PlainValidator(_bounds)] = None
+    shift: Annotated[bool | Point | None, PlainValidator(_shift)] = None
+    rotate: Switch = None
+
+
+class Job(Section):
+    name: Label = "job"
+    description: str = ""
+    algorithms: Annotated[list[AlgorithmEntry], Entries]
+    functions: Annotated[list[FunctionEntry], Entries]
+    dimensions: Dimensions = None
+    scenarios: Annotated[list[ScenarioEntry], Entries] = [ScenarioEntry(name="standard")]
+    seeds: Annotated[range | tuple[int, ...], PlainValidator(values.seeds)] = range(25)
+    stop: Stop = Stop()
+
+
+def validate(table: Mapping[str, Any]) -> Job:
+    try:
+        return Job.model_validate(table)
+    except ValidationError as invalid:
+        error = invalid.errors()[0]
+        cause = error.get("ctx", {}).get("error")
+        message = "is missing" if error["type"] == "missing" else str(cause or error["msg"])
+        raise JobError(message, error["loc"], getattr(cause, "word", None)) from None
+
+
+def as_table(item: object) -> Any:
+    """A job, or a part of one, as plain data that reads back the same."""
+    if isinstance(item, Section):
+        table = {key: as_table(value) for key, value in item if value not in (None, [], "")}
+        return table["name"] if item.bare_name and len(table) == 1 else table
+    if isinstance(item, Budget):
+        return item.written()
+    if isinstance(item, range) and item == range(len(item)):
+        return len(item)
+    if values.is_list(item):
+        return [as_table(entry) for entry in values.listed(item)]
+    if isinstance(item, float):
+        return float(item)
+    return item if isinstance(item, str | int) else getattr(item, "__name__", brief(item))

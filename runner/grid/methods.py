@@ -1,0 +1,130 @@
+"""A job's `algorithms` entries as methods, one for each point of a sweep."""
+
+import dataclasses
+import itertools
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ...algorithms import ALGORITHMS, Footprint, ParameterError, PlainFunction, Sequential
+from ..errors import JobError, brief
+from . import limits, values
+from .identity import digest
+from .job import AlgorithmEntry
+from .names import ALGORITHM_GROUP, find, installed, unknown
+from .own_code import Code, LiveCode, describe, find_code
+from .parameters import REQUIRED, Parameter, parameters_of, recorded, shown
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    name: str
+    label: str
+    settings: dict[str, Any]  # what the job set
+    parameters: dict[str, Any]  # every parameter, defaults included
+    code: Code | None = None  # None: built in
+
+    @cached_property
+    def id(self) -> str:
+        source = self.code.digest if self.code else [self.name, ALGORITHMS[self.name].revision]
+        return digest([source, self.parameters], length=12)
+
+    def build(self) -> Any:
+        """The object with `start` and `step`."""
+        subject = self.code.load() if self.code else ALGORITHMS[self.name]
+        if isinstance(subject, type):
+            return subject(**self.settings)
+        return PlainFunction(subject, self.settings)
+
+    @cached_property
+    def stacks(self) -> bool:
+        return not isinstance(self.build(), Sequential)
+
+    @cached_property
+    def needs_budget(self) -> bool:
+        return isinstance(self.build(), PlainFunction)
+
+    def footprint(self, dimension: int) -> Footprint:
+        algorithm = self.build()
+        return algorithm.footprint(dimension) if hasattr(algorithm, "footprint") else Footprint()
+
+
+def methods_of(entry: AlgorithmEntry, folder: Path) -> list[Method]:
+    name, code, preset = _source(entry, folder)
+    subject = code.load() if code else ALGORITHMS[name]
+    if not (hasattr(subject, "step") if isinstance(subject, type) else callable(subject)):
+        raise JobError(f"{name} is neither a function nor a class with `start` and `step`")
+    known = parameters_of(subject)
+    sweeps = {key: [value] for key, value in preset.items()} | _sweeps(entry, name, known)
+    sweeps = {key: sweeps[key] for key in known if key in sweeps}
+    for key in known.keys() - sweeps.keys():
+        if known[key].default is REQUIRED:
+            raise JobError(f"{name} needs a value for {key!r}")
+    if (size := math.prod(map(len, sweeps.values()))) > limits.METHODS:
+        raise JobError(f"a sweep of {size:,} methods is over the limit of {limits.METHODS:,}")
+
+    methods = []
+    for combination in itertools.product(*sweeps.values()):
+        settings = dict(zip(sweeps, combination, strict=True))
+        # A label of the user's own is extended only by what the sweep varies.
+        varied = {k: v for k, v in settings.items() if not entry.label or len(sweeps[k]) > 1}
+        inside = ", ".join(f"{key}={shown(value)}" for key, value in varied.items())
+        label = (entry.label or name) + (f"({inside})" if inside else "")
+        everything = {k: recorded(settings.get(k, spec.default)) for k, spec in known.items()}
+        methods.append(_checked(Method(name, label, settings, everything, code)))
+    return methods
+
+
+def _source(entry: AlgorithmEntry, folder: Path) -> tuple[str, Code | None, dict[str, Any]]:
+    """A name, the code if it is not built in, and the settings of an instance."""
+    subject = entry.name
+    if isinstance(subject, str):
+        if ":" in subject:
+            code = find_code(subject, folder, entry.files)
+            return code.name, code, {}
+        if name := find(subject, ALGORITHMS):
+            return name, None, {}
+        plugins = installed(ALGORITHM_GROUP)
+        if name := find(subject, plugins):
+            return name, find_code(plugins[name], folder), {}
+        raise unknown("algorithm", subject, [*ALGORITHMS, *plugins])
+    preset = {}
+    if not isinstance(subject, type) and hasattr(subject, "step"):
+        if not dataclasses.is_dataclass(subject):
+            raise JobError(f"{brief(subject)} must be a dataclass, or be given as its class")
+        defaults = parameters_of(type(subject))
+        current = {key: getattr(subject, key) for key in defaults}
+        preset = {key: value for key, value in current.items() if value != defaults[key].default}
+        subject = type(subject)
+    for name, built_in in ALGORITHMS.items():
+        if subject is built_in:
+            return name, None, preset
+    code = LiveCode(subject)
+    return code.name, code, preset
+
+
+def _sweeps(entry: AlgorithmEntry, name: str, known: dict[str, Parameter]) -> dict[str, list[Any]]:
+    sweeps = {}
+    for written, given in (entry.model_extra or {}).items():
+        key = written if written in known else find(written, known)
+        if key is None:
+            raise unknown(f"parameter of {name}:", written, known)
+        if key in sweeps:
+            raise JobError(f"{key!r} is given twice", word=written)
+        try:
+            sweeps[key] = [known[key].read(value) for value in values.filled(given)]
+        except ValueError as error:
+            raise JobError(str(error), (written,)) from None
+    return sweeps
+
+
+def _checked(method: Method) -> Method:
+    try:
+        method.build()
+    except ParameterError as error:
+        raise JobError(f"{method.name}: {error}", word=error.name) from None
+    except Exception as error:
+        raise JobError(f"cannot make {method.label}: {describe(error)}") from None
+    return method

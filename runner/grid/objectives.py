@@ -1,0 +1,97 @@
+"""A job's `functions` entries as objectives: built-in, installed or the user's own."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ...functions import CATALOGUE, SUITES, Benchmark, Problem
+from ..errors import JobError
+from .job import FunctionEntry
+from .names import FUNCTION_GROUP, find, installed, unknown
+from .own_code import Code, LiveCode, find_code
+from .values import Box, box_dimension
+
+OWN_KEYS = ("optimum", "optimum_at", "maximize", "vectorized", "files")
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    entry: FunctionEntry
+    benchmark: Benchmark  # for own code its formula is unused: workers load the code
+    code: Code | None = None
+    vectorized: bool = True
+    only_dimension: int | None = None  # a `Problem` brings its own
+
+    @property
+    def box(self) -> Box:
+        return self.entry.box or self.benchmark.box
+
+    def dimensions(self, job_dimensions: tuple[int, ...] | None) -> tuple[int, ...]:
+        fixed = self.only_dimension or self.benchmark.dimension or box_dimension(self.box)
+        if chosen := self.entry.dimensions or ((fixed,) if fixed else job_dimensions):
+            return chosen
+        if self.code and not isinstance(self.code.load(), Benchmark):
+            raise JobError("give `dimensions`, or a box with one [lower, upper] a coordinate")
+        return (10,)
+
+    def refuses(self, dimension: int) -> str | None:
+        if (own := box_dimension(self.box)) not in (None, dimension):
+            return f"its box is {own}-D"
+        if isinstance(at := self.benchmark.optimum_at, tuple) and len(at) != dimension:
+            return f"its optimum is {len(at)}-D"
+        return self.benchmark.refuses(dimension)
+
+
+def objectives_of(entry: FunctionEntry, folder: Path) -> list[Objective]:
+    subject = entry.name
+    if isinstance(subject, Problem):
+        objectives = objectives_of(entry.model_copy(update={"name": subject.benchmark}), folder)
+        return [replace(objectives[0], only_dimension=subject.dimension)]
+    if isinstance(subject, Benchmark) and CATALOGUE.get(subject.name) is subject:
+        subject = subject.name
+    if not isinstance(subject, str):
+        code: Code = LiveCode(subject)
+        return [_own(entry, code, subject.name if isinstance(subject, Benchmark) else code.name)]
+    if ":" in subject:
+        code = find_code(subject, folder, entry.files)
+        return [_own(entry, code, code.name)]
+    if name := find(subject, CATALOGUE):
+        return [_built_in(entry, name)]
+    if suite := find(subject, SUITES):
+        if entry.label:
+            raise JobError("a suite takes no label", ("label",))
+        return [_built_in(entry, member) for member in SUITES[suite]]
+    plugins = installed(FUNCTION_GROUP)
+    if name := find(subject, plugins):
+        return [_own(entry, find_code(plugins[name], folder), name)]
+    raise unknown("function", subject, [*CATALOGUE, *SUITES, *plugins])
+
+
+def _built_in(entry: FunctionEntry, name: str) -> Objective:
+    for key in OWN_KEYS:
+        if key in entry.model_fields_set:
+            raise JobError(f"{name} is built in; this key is for your own objectives", (key,))
+    return Objective(entry, CATALOGUE[name])
+
+
+def _own(entry: FunctionEntry, code: Code, name: str) -> Objective:
+    subject = code.load()
+    if isinstance(subject, Benchmark):
+        if subject.instances or subject.data:
+            raise JobError(f"{name}: `instances` and `data` are for built-in functions only")
+        described = subject
+    elif not callable(subject):
+        raise JobError(f"{name} is not a function")
+    elif entry.box is None:
+        raise JobError(f"{name} needs a box: `box = [lower, upper]`, or --box on the command line")
+    else:
+        described = Benchmark(name, _loaded_elsewhere, entry.box)
+    given = {key: getattr(entry, key) for key in OWN_KEYS[:3] if getattr(entry, key) is not None}
+    benchmark = replace(described, name=name, formula=_loaded_elsewhere, **given)
+    return Objective(
+        entry, benchmark, code, isinstance(subject, Benchmark) or bool(entry.vectorized)
+    )
+
+
+def _loaded_elsewhere(*_: object) -> Any:
+    raise TypeError("an own objective is called through its code")

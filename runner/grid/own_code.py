@@ -1,0 +1,258 @@
+"""Users' own code, in a form that has an identity and can travel to a worker."""
+
+from __future__ import annotations
+
+import atexit
+import importlib
+import importlib.util
+import pickle
+import shutil
+import sys
+import tempfile
+import traceback
+import types
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cached_property, reduce
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import Any
+
+from ..errors import JobError, brief, first_line, suggestion
+from . import limits
+from .identity import Fingerprint, digest, is_installed, is_own_module
+from .neighbours import collect
+
+
+class Code:
+    """An objective or a method that Formicary did not bring."""
+
+    name: str
+
+    @property
+    def digest(self) -> str:
+        raise NotImplementedError
+
+    def load(self) -> Any:
+        raise NotImplementedError
+
+    def importable(self) -> AbstractContextManager[None]:
+        """While this lasts, the code can import its neighbours."""
+        return nullcontext()
+
+
+class InstalledCode(Code):
+    """`package.module:name`, in a package that every worker has installed."""
+
+    def __init__(self, module: str, attribute: str, file: str | None) -> None:
+        self.name, self._module, self._attribute = f"{module}:{attribute}", module, attribute
+        sources: dict[str, bytes] = {}
+        if file and file.endswith(".py"):
+            sources = {"": Path(file).read_bytes()}
+        release = getattr(sys.modules.get(module.partition(".")[0]), "__version__", "")
+        self._digest = digest([self.name, sources, str(release)])
+
+    @property
+    def digest(self) -> str:
+        return self._digest
+
+    def load(self) -> Any:
+        return _attribute(importlib.import_module(self._module), self._attribute, self._module)
+
+
+class FileCode(Code):
+    """A file, with the neighbours that it imports and the data files that its entry lists."""
+
+    def __init__(
+        self, name: str, root: Path, entry: Path, attribute: str, data: Sequence[str]
+    ) -> None:
+        self.name, self.root, self.attribute = name, root, attribute
+        self.entry = entry.relative_to(root).as_posix()
+        self.files = collect(root, entry) | _data_files(root, entry.parent, data)
+        self._modules: dict[str, types.ModuleType] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if k not in ("_home", "_module")} | {
+            "_modules": {}
+        }
+
+    @cached_property
+    def digest(self) -> str:
+        # Git may change line ends between machines; that changes no result.
+        files = {
+            name: content.replace(b"\r\n", b"\n") if name.endswith(".py") else content
+            for name, content in self.files.items()
+        }
+        return digest([self.entry, self.attribute, files])
+
+    def load(self) -> Any:
+        return _attribute(self._module, self.attribute, self.entry)
+
+    @contextmanager
+    def importable(self) -> Iterator[None]:
+        # Two jobs may each have a helper.py, so neighbours are in sys.modules only meanwhile.
+        tops = {name.split("/")[0].removesuffix(".py") for name in self.files if name[-3:] == ".py"}
+        tops -= sys.stdlib_module_names | {"formicary", "numpy"}
+
+        def take_out() -> dict[str, types.ModuleType]:
+            names = [name for name in list(sys.modules) if name.partition(".")[0] in tops]
+            return {name: sys.modules.pop(name) for name in names}
+
+        others, wrote_bytecode = take_out(), sys.dont_write_bytecode
+        sys.modules.update(self._modules)
+        sys.path.insert(0, str(self._home))
+        sys.dont_write_bytecode = True  # a cached copy can hide an edit made within a second
+        try:
+            yield
+        finally:
+            sys.dont_write_bytecode = wrote_bytecode
+            sys.path.remove(str(self._home))
+            self._modules = take_out()
+            sys.modules.update(others)
+
+    def unpack(self, folder: Path) -> None:
+        for name, content in self.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+
+    @cached_property
+    def _home(self) -> Path:
+        """The user's folder where this machine has it unchanged, else a private copy."""
+        try:
+            if all((self.root / name).read_bytes() == data for name, data in self.files.items()):
+                return self.root
+        except OSError:
+            pass
+        copy = Path(tempfile.mkdtemp(prefix="formicary-code-"))
+        atexit.register(shutil.rmtree, copy, ignore_errors=True)
+        self.unpack(copy)
+        return copy
+
+    @cached_property
+    def _module(self) -> types.ModuleType:
+        importlib.invalidate_caches()
+        with self.importable():
+            if "/" in self.entry:  # part of a package: relative imports need its real name
+                dotted = self.entry.removesuffix(".py").removesuffix("/__init__")
+                return importlib.import_module(dotted.replace("/", "."))
+            module = types.ModuleType(f"_formicary_own_{self.digest}")
+            module.__file__ = str(self._home / self.entry)
+            sys.modules[module.__name__] = module
+            code = compile(self.files[self.entry], module.__file__, "exec", dont_inherit=True)
+            exec(code, vars(module))
+            return module
+
+
+class LiveCode(Code):
+    """An object handed over in Python or a notebook."""
+
+    def __init__(self, subject: object) -> None:
+        self.name = getattr(subject, "__name__", type(subject).__name__).strip("<>")
+        self._subject, self._pickled = subject, b""
+
+    def __getstate__(self) -> dict[str, Any]:
+        import cloudpickle
+
+        modules = [sys.modules[name] for name in self._fingerprint.own_modules]
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return {"name": self.name, "_pickled": cloudpickle.dumps(self._subject)}
+        except Exception as error:
+            cause = first_line(error)
+            raise JobError(
+                f"{self.name} cannot travel to workers ({cause}); use workers=0"
+            ) from None
+        finally:
+            for module in modules:
+                cloudpickle.unregister_pickle_by_value(module)
+
+    @cached_property
+    def _fingerprint(self) -> Fingerprint:
+        return Fingerprint(self._subject)
+
+    @property
+    def digest(self) -> str:
+        return self._fingerprint.digest
+
+    def load(self) -> Any:
+        if self._pickled:
+            self._subject, self._pickled = pickle.loads(self._pickled), b""
+        return self._subject
+
+
+def find_code(reference: str, folder: Path, data: Sequence[str] = ()) -> Code:
+    """The code that `file.py:name` or `package.module:name` names. This runs the file."""
+    place, _, attribute = (part.strip() for part in reference.rpartition(":"))
+    try:
+        if place.lower().endswith(".py"):
+            code: Code = _file_code(place.replace("\\", "/"), attribute, folder, data)
+        else:
+            code = _module_code(place, attribute, folder, data)
+        code.load()
+    except JobError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise JobError(f"cannot load {reference}: {describe(error)}", word=reference) from None
+    return code
+
+
+def describe(error: BaseException) -> str:
+    """An exception in one line, with the deepest line of the user's code that it passed."""
+    text = f"{type(error).__name__}: {first_line(error)}" if str(error) else type(error).__name__
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        file = frame.f_code.co_filename
+        module = frame.f_globals.get("__name__", "")
+        if not file.startswith("<frozen") and (
+            module[:15] == "_formicary_own_" or is_own_module(module)
+        ):
+            return f"{text} ({Path(file).name}:{line})"
+    return text
+
+
+def _file_code(place: str, attribute: str, folder: Path, data: Sequence[str]) -> Code:
+    path = (folder / Path(place).expanduser()).resolve()
+    if not path.is_file():
+        nearby = [file.name for file in path.parent.glob("*.py")]
+        hint = f"; {suggestion(path.name, nearby)}" if 0 < len(nearby) <= 12 else ""
+        raise JobError(f"no file {place!r} in {folder.resolve()}{hint}", word=place)
+    return FileCode(f"{place}:{attribute}", path.parent, path, attribute, data)
+
+
+def _module_code(module: str, attribute: str, folder: Path, data: Sequence[str]) -> Code:
+    parts = module.split(".")
+    if not all(part.isidentifier() for part in parts):
+        raise JobError(f"expected file.py:name or package.module:name, not {brief(module)}")
+    base = folder.resolve().joinpath(*parts)
+    beside = [path for path in (base / "__init__.py", base.with_suffix(".py")) if path.is_file()]
+    if beside and PathFinder.find_spec(parts[0], [str(folder)]):
+        file: str | None = str(beside[0])
+    else:
+        file = getattr(importlib.import_module(module), "__file__", None)
+    if not file or not file.endswith(".py") or is_installed(file) or parts[0] == "formicary":
+        return InstalledCode(module, attribute, file)
+    path = Path(file)
+    root = path.parents[len(parts) - (path.name != "__init__.py")]
+    return FileCode(f"{module}:{attribute}", root, path, attribute, data)
+
+
+def _data_files(root: Path, folder: Path, patterns: Sequence[str]) -> dict[str, bytes]:
+    paths: list[Path] = []
+    for pattern in patterns:
+        if Path(pattern).is_absolute() or ".." in Path(pattern).parts:
+            raise JobError(f"{pattern!r} must lie beside the code or below it", word=pattern)
+        matches = [path for path in folder.glob(pattern) if path.is_file()]
+        if not matches:
+            raise JobError(f"no file {pattern!r} in {folder}", word=pattern)
+        paths += matches
+    if sum(path.stat().st_size for path in paths) > limits.OWN_CODE_BYTES:
+        raise JobError(f"`files` are over the limit of {limits.OWN_CODE_BYTES:,} bytes")
+    return {path.relative_to(root).as_posix(): path.read_bytes() for path in sorted(paths)}
+
+
+def _attribute(module: types.ModuleType, dotted: str, place: str) -> Any:
+    try:
+        return reduce(getattr, dotted.split("."), module)
+    except AttributeError:
+        names = [name for name, item in vars(module).items() if callable(item) and name[0] != "_"]
+        raise JobError(f"{place} has no {dotted!r}; {suggestion(dotted, names)}") from None

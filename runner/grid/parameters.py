@@ -1,0 +1,95 @@
+"""The parameters that a method takes, and a job's values read into their types."""
+
+import dataclasses
+import inspect
+import types
+import typing
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+from ..errors import JobError, brief
+from . import values
+from .names import find, unknown
+
+REQUIRED = inspect.Parameter.empty
+PLAIN_ARGUMENTS = ("objective", "box", "budget", "rng")
+READERS: dict[object, Callable[[object], Any]] = {
+    bool: values.switch,
+    int: values.whole,
+    float: values.number,
+}
+
+
+class Parameter(NamedTuple):
+    default: Any
+    kind: Any  # a type annotation, or None
+    doc: str = ""
+
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        return typing.get_args(self.kind) if typing.get_origin(self.kind) is Literal else ()
+
+    def read(self, value: object) -> Any:
+        if self.choices:
+            spelt = {str(choice): choice for choice in self.choices}
+            if (choice := find(str(value), spelt)) is None:
+                raise unknown("choice", str(value), spelt)
+            return spelt[choice]
+        kind = self.kind
+        if typing.get_origin(kind) in (types.UnionType, typing.Union):
+            options = [option for option in typing.get_args(kind) if option is not type(None)]
+            kind = options[0] if len(options) == 1 else None
+        if kind in READERS:
+            return READERS[kind](value)
+        if values.is_list(value):
+            return [self._replace(kind=None).read(item) for item in values.listed(value)]
+        if isinstance(value, bool | int | str):
+            return value
+        return values.number(value)
+
+
+def parameters_of(subject: Any) -> dict[str, Parameter]:
+    """The fields of a stacked class, or what a plain function takes after its four arguments."""
+    try:
+        hints = typing.get_type_hints(subject)
+    except (NameError, TypeError):
+        hints = {}
+    arguments = list(inspect.signature(subject).parameters.values())
+    docs = {}
+    if dataclasses.is_dataclass(subject):
+        docs = {spec.name: spec.metadata.get("doc", "") for spec in dataclasses.fields(subject)}
+    if not isinstance(subject, type):
+        try:
+            inspect.signature(subject).bind_partial(*PLAIN_ARGUMENTS)
+        except TypeError:
+            wanted = ", ".join(PLAIN_ARGUMENTS)
+            raise JobError(f"a method that is a function must take ({wanted})") from None
+        arguments = arguments[len(PLAIN_ARGUMENTS) :]
+    return {
+        argument.name: Parameter(
+            argument.default,
+            hints.get(argument.name, float if type(argument.default) is float else None),
+            docs.get(argument.name, ""),
+        )
+        for argument in arguments
+        if argument.kind in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY)
+    }
+
+
+def shown(value: object) -> str:
+    """A value as a label shows it, which a job can read back."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(shown, value))}]"
+    return str(value) if isinstance(value, str | int) else brief(value)
+
+
+def recorded(value: object) -> Any:
+    """A value as JSON can hold it. A default that is no plain value is in the code's digest."""
+    if isinstance(value, list | tuple):
+        return [recorded(item) for item in value]
+    plain = value is None or isinstance(value, str | int | float)
+    return value if plain else type(value).__name__

@@ -1,0 +1,41 @@
+"""When a run ends, and when it counts as a success."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from .job import Stop
+from .values import Budget
+
+DEFAULT_BUDGET = Budget(10_000, per_dimension=True)
+
+
+@dataclass(frozen=True)
+class StopRule:
+    evaluations: int | None = None
+    iterations: int | None = None
+    target: float = 1e-8
+    relative_target: float = 0.0  # success: error <= target + relative_target * |optimum|
+    stop_at_target: bool = True
+    checkpoints: tuple[int, ...] = ()
+    seconds: float | None = None
+    grid_step: float | None = None
+
+    def as_table(self) -> dict[str, Any]:
+        """Unset keys are left out, so that a key added later changes no run id."""
+        table = asdict(self) | {"checkpoints": list(self.checkpoints) or None}
+        return {key: value for key, value in table.items() if value is not None}
+
+
+def stop_rule(dimension: int, *sections: Stop) -> StopRule:
+    """The rule that these sections give in this dimension. Later ones override earlier ones."""
+    given: dict[str, Any] = {
+        key: value
+        for section in sections
+        for key in Stop.model_fields
+        if (value := getattr(section, key)) is not None
+    }
+    budget = given.pop("evaluations", None if "iterations" in given else DEFAULT_BUDGET)
+    evaluations = None if budget is None else budget.at(dimension)
+    counts = {checkpoint.at(dimension) for checkpoint in given.pop("checkpoints", ())}
+    reachable = sorted(count for count in counts if evaluations is None or count <= evaluations)
+    return StopRule(evaluations=evaluations, checkpoints=tuple(reachable), **given)

@@ -1,0 +1,152 @@
+"""Cuts cells into stacks, and packs stacks into tasks and shards. No result depends on this."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from math import ceil, sqrt
+from typing import NamedTuple
+
+from .grid import Grid
+
+TASK_SECONDS = 3.0  # what a crash may lose, where a run is shorter than that
+TASK_FLOATS = 4_000_000  # bounds a task's rows in memory
+STACK_FLOATS = 32_768  # a stack's main arrays stay in a core's cache
+ROTATION_FLOATS = 8_000_000
+LARGEST_STACK = 1024
+
+# A rough clock, in seconds. Only the ratios matter much.
+BATCH_SECONDS, POINT_SECONDS, COORDINATE_SECONDS, RUN_SECONDS = 40e-6, 30e-9, 11e-9, 40e-6
+
+
+class Cost(NamedTuple):
+    """What a stack of one cell is expected to take."""
+
+    evaluations: int  # of one run: its budget, or an estimate from its iterations
+    shared: float  # seconds of call overhead, whatever the number of runs
+    per_run: float
+    largest: int  # runs that fit in one stack
+
+    def seconds(self, runs: int) -> float:
+        return self.shared * ceil(runs / self.largest) + self.per_run * runs
+
+
+@dataclass(frozen=True, slots=True)
+class Stack:
+    """Seeds of one cell. `method` and `case` are positions in the grid."""
+
+    method: int
+    case: int
+    seeds: Sequence[int]
+    cost: Cost
+
+    @property
+    def seconds(self) -> float:
+        return self.cost.seconds(len(self.seeds))
+
+    def with_seeds(self, seeds: Sequence[int]) -> "Stack":
+        return Stack(self.method, self.case, seeds, self.cost)
+
+    def split(self, pieces: int) -> list["Stack"]:
+        count, pieces = len(self.seeds), min(pieces, len(self.seeds))
+        cuts = [count * piece // pieces for piece in range(pieces + 1)]
+        return [self.with_seeds(self.seeds[a:b]) for a, b in zip(cuts, cuts[1:], strict=False)]
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    stacks: list[Stack]
+    crashes: int = 0
+
+    @property
+    def runs(self) -> int:
+        return sum(len(stack.seeds) for stack in self.stacks)
+
+    @property
+    def seconds(self) -> float:
+        return sum(stack.seconds for stack in self.stacks)
+
+    def with_stacks(self, stacks: list[Stack]) -> "Task":
+        return replace(self, stacks=stacks)
+
+
+def whole_cells(grid: Grid) -> Iterator[Stack]:
+    """Every cell, with all its seeds."""
+    for method_index, method in enumerate(grid.methods):
+        footprints = {size: method.footprint(size) for size in {c.dimension for c in grid.cases}}
+        for case_index, case in enumerate(grid.cases):
+            size, stop, footprint = case.dimension, case.stop, footprints[case.dimension]
+            iterated = (stop.iterations or 0) * footprint.batch * footprint.batches
+            evaluations = min(filter(None, (stop.evaluations, iterated)))
+            point = footprint.effort * (POINT_SECONDS + COORDINATE_SECONDS * size)
+            largest = STACK_FLOATS // max(footprint.batch * size, footprint.floats)
+            if case.scenario.rotated:
+                point += 0.4e-9 * size * size
+                largest = min(largest, ROTATION_FLOATS // size**2)
+            if case.code or case.problem.benchmark.instances:
+                point += 2e-6
+            if not method.stacks or stop.seconds:  # a time limit is a run's own
+                largest = 1
+            shared = BATCH_SECONDS * sqrt(footprint.effort) * (evaluations / footprint.batch + 20)
+            per_run = RUN_SECONDS + point * evaluations
+            cost = Cost(evaluations, shared, per_run, min(max(largest, 1), LARGEST_STACK))
+            yield Stack(method_index, case_index, grid.seeds, cost)
+
+
+def cut(cells: Sequence[Stack], slots: int) -> list[Stack]:
+    """Stacks of seconds each, enough of them to keep `slots` cores busy, the longest first."""
+    fair_share = sum(cell.seconds for cell in cells) / slots
+    stacks = []
+    for cell in cells:
+        cost = cell.cost
+        if cost.largest == 1:
+            size = max(min(TASK_SECONDS, fair_share / 4) / cost.seconds(1), 1)
+        else:
+            # Smaller stacks than this would spend a fifth of their time on call overhead.
+            efficient = 4 * cost.shared / cost.per_run
+            size = min(max(TASK_SECONDS / cost.per_run, efficient, 1), cost.largest)
+        cores = ceil(cell.seconds / fair_share - 1e-9)
+        pieces = ceil(ceil(len(cell.seeds) / size) / cores) * cores
+        stacks += cell.split(pieces) if pieces > 1 else [cell]
+    return sorted(stacks, key=lambda stack: -stack.seconds)
+
+
+def pack(grid: Grid, stacks: Sequence[Stack], slots: int) -> list[Task]:
+    """Short stacks share a task. Tasks get shorter toward the end, so that cores end together."""
+    left = sum(stack.seconds for stack in stacks)
+    own, tasks, room, floats = [], [], 0.0, 0
+    for stack in stacks:
+        case, seconds = grid.cases[stack.case], stack.seconds
+        rows = len(stack.seeds) * (case.dimension + 200)
+        if case.code:  # of unknown cost: first, and alone
+            own.append(Task([stack]))
+        elif seconds <= room and floats + rows <= TASK_FLOATS:
+            tasks[-1].stacks.append(stack)
+            room, floats = room - seconds, floats + rows
+        else:
+            tasks.append(Task([stack]))
+            room, floats = min(TASK_SECONDS, left / (3 * slots)) - seconds, rows
+        left -= seconds
+    return own + tasks
+
+
+def shard(grid: Grid, index: int, count: int) -> list[Stack]:
+    """Shard `index` of `count`, from 1. Shards are disjoint, complete and about equally costly."""
+    cells = list(whole_cells(grid))
+    piece_seconds = sum(cell.seconds for cell in cells) / (8 * count)
+    pieces: list[Stack] = []
+    for cell in cells:
+        # Nothing is known of the cost of own code, so every shard gets its part of each cell.
+        own = grid.cases[cell.case].code or grid.methods[cell.method].code
+        wanted = count if own else ceil(cell.seconds / piece_seconds)
+        pieces += cell.split(count * ceil(wanted / count) if 2 * wanted > count else wanted)
+    loads = [(0.0, number) for number in range(1, min(count, len(pieces)) + 1)]
+    mine: dict[tuple[int, int], list[Stack]] = {}
+    for piece in sorted(pieces, key=lambda stack: -stack.seconds):
+        load, number = loads[0]
+        heapq.heapreplace(loads, (load + piece.seconds, number))
+        if number == index:
+            mine.setdefault((piece.method, piece.case), []).append(piece)
+    return [
+        parts[0].with_seeds(sorted(seed for part in parts for seed in part.seeds))
+        for parts in mine.values()
+    ]

@@ -1,0 +1,197 @@
+"""Reads single values as people write them. Each reader raises ValueError with the cause."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from numbers import Integral, Real
+from typing import Any, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from ..errors import brief
+from . import limits
+
+T = TypeVar("T")
+Interval = tuple[float, float]
+Box = Interval | tuple[Interval, ...]  # one interval for every coordinate, or one for each
+
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,_ '\u00a0\u202f])\d{3}(\1\d{3})*")
+DOTTED = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
+
+
+class WrittenFloat(float):
+    """A TOML float that remembers its text: 100.000 may have been meant as 100,000."""
+
+    text: str
+
+    def __new__(cls, text: str) -> Self:
+        value = super().__new__(cls, text)
+        value.text = text
+        return value
+
+
+class Budget(NamedTuple):
+    amount: int
+    per_dimension: bool = False
+
+    def at(self, dimension: int) -> int:
+        return self.amount * dimension if self.per_dimension else self.amount
+
+    def written(self) -> int | str:
+        return f"{self.amount}*D" if self.per_dimension else self.amount
+
+
+def number(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real | str):
+        raise ValueError(f"expected a number, not {brief(value)}")
+    if isinstance(value, str) and "," in value:
+        raise ValueError(f"{brief(value)} is ambiguous: write a decimal point, and no separators")
+    try:
+        result = float(value.replace("−", "-") if isinstance(value, str) else value)
+    except (ValueError, OverflowError):
+        raise ValueError(f"expected a number, not {brief(value)}") from None
+    if not math.isfinite(result):
+        raise ValueError(f"expected a finite number, not {brief(value)}")
+    return result + 0.0  # -0.0 and 0.0 are one value
+
+
+def whole(value: object) -> int:
+    """A whole number: also 1e5, "100,000" or "100 000"."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return int(value)
+    text = value.strip() if isinstance(value, str) else getattr(value, "text", "")
+    if DOTTED.fullmatch(text):
+        raise ValueError(f"{text} is ambiguous: for thousands write {text.replace('.', '')}")
+    if grouped := GROUPED.fullmatch(text):
+        value = text.replace(grouped[1], "")
+    result = number(value)
+    if not result.is_integer():
+        raise ValueError(f"expected a whole number, not {brief(value)}")
+    return int(result)
+
+
+def between(read: Callable[[object], Any], low: float, high: float) -> Callable[[object], Any]:
+    def read_between(value: object) -> Any:
+        result = read(value)
+        if result < low:
+            raise ValueError(f"must be at least {low:,}, not {brief(result)}")
+        if result > high:
+            raise ValueError(f"{brief(result)} is over the limit of {high:,}")
+        return result
+
+    return read_between
+
+
+count = between(whole, 1, limits.EVALUATIONS)
+dimension = between(whole, 1, limits.DIMENSION)
+tolerance = between(number, 0, math.inf)
+
+
+def positive(value: object) -> float:
+    if (result := number(value)) <= 0:
+        raise ValueError(f"must be above 0, not {brief(value)}")
+    return result
+
+
+def switch(value: object) -> bool:
+    words = {"true": True, "yes": True, "false": False, "no": False}
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, str) and value.strip().lower() in words:
+        return words[value.strip().lower()]
+    raise ValueError(f"expected true or false, not {brief(value)}")
+
+
+def budget(value: object) -> Budget:
+    """A count, or a count times the dimension, as in "10000*D". Parsed, never evaluated."""
+    if isinstance(value, Budget):
+        return value
+    if not isinstance(value, str):
+        return Budget(count(value))
+    factors = [factor.strip() for factor in re.split(r"[*×]", value.lower(), maxsplit=2)]
+    amounts = [factor for factor in factors if factor != "d"] or ["1"]
+    if len(factors) > 2 or len(amounts) > 1 or re.search(r"[^\d\s.,_'e+-]", amounts[0]):
+        raise ValueError(f'expected a number or a form like "10000*D", not {brief(value)}')
+    return Budget(count(amounts[0]), "d" in factors)
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or np.ndim(value) > 0  # type: ignore[arg-type]
+
+
+def listed(value: Any) -> list[Any]:
+    """One value stands for a list of one."""
+    items = list(value[: limits.CELLS + 1]) if is_list(value) else [value]
+    if len(items) > limits.CELLS:
+        raise ValueError(f"the list is over the limit of {limits.CELLS:,} entries")
+    return items
+
+
+def filled(value: object) -> list[Any]:
+    if not (items := listed(value)):
+        raise ValueError("the list is empty")
+    return items
+
+
+def unique(items: Iterable[T]) -> tuple[T, ...]:
+    return tuple(dict.fromkeys(items))
+
+
+def dimensions(value: object) -> tuple[int, ...]:
+    return unique(map(dimension, filled(value)))
+
+
+def checkpoints(value: object) -> tuple[Budget, ...]:
+    if len(items := listed(value)) > limits.CHECKPOINTS:
+        raise ValueError(f"{len(items):,} checkpoints are over the limit of {limits.CHECKPOINTS:,}")
+    return unique(map(budget, items))
+
+
+seed = between(whole, 0, limits.SEED)
+
+
+def seeds(value: object) -> range | tuple[int, ...]:
+    """A count n for the seeds 0..n-1, or the seeds themselves."""
+    if isinstance(value, range) and value.start == 0 and value.step == 1:
+        value = value.stop
+    if is_list(value):
+        return tuple(sorted(set(map(seed, filled(value)))))
+    return range(between(whole, 1, limits.SEEDS)(value))
+
+
+def point(value: object) -> float | tuple[float, ...]:
+    """One number for every coordinate, or one for each."""
+    return tuple(map(number, filled(value))) if is_list(value) else number(value)
+
+
+def interval(value: object) -> Interval:
+    if not is_list(value) or len(ends := listed(value)) != 2:
+        raise ValueError(f"expected [lower, upper], or one such pair a coordinate: {brief(value)}")
+    lower, upper = map(number, ends)
+    if lower > upper:
+        raise ValueError(f"lower {lower:g} is above upper {upper:g}")
+    if not math.isfinite(4 * lower) or not math.isfinite(4 * upper):
+        raise ValueError("the box is too wide to compute with")
+    return lower, upper
+
+
+def box(value: object) -> Box:
+    items = filled(value)
+    if not any(map(is_list, items)):
+        return interval(value)
+    dimension(len(items))
+    return tuple(map(interval, items))
+
+
+def box_dimension(given: Box) -> int | None:
+    """The dimension that a box with one interval a coordinate fixes."""
+    return len(given) if isinstance(given[0], tuple) else None
+
+
+def label(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise ValueError(f"expected text, not {brief(value)}")
+    text = " ".join(str(value).split())
+    if not text or len(text) > limits.LABEL_LENGTH or not text.isprintable():
+        raise ValueError(f"expected 1 to {limits.LABEL_LENGTH} printable characters")
+    return text

@@ -1,0 +1,1 @@
+"""Stored runs to comparison tables, statistics and verdicts."""

@@ -1,0 +1,126 @@
+"""A result folder as data frames: its planned cells, and the stored runs that belong to them."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..store.failures import Failure, read_failures
+from ..store.folder import ResultFolder
+from ..store.inventory import planned_seeds
+from ..store.manifest import read_manifest
+from ..store.parts import Parts
+from ..store.schema import SCHEMA
+from .cells import cell_table
+
+SMALL_COLUMNS = (
+    "seed",
+    "best_f",
+    "error",
+    "optimum",
+    "evaluations",
+    "iterations",
+    "success",
+    "evaluations_to_target",
+    "iterations_to_target",
+)
+SEED_BITS = 31
+
+
+class Experiment:
+    """`cells` has a row a planned cell. `runs` has a row a stored run; its `cell` is that row."""
+
+    def __init__(self, folder: ResultFolder) -> None:
+        self.folder, self.manifest = folder, read_manifest(folder)
+        self.parts = Parts(folder)
+        self._planned = planned_seeds(self.manifest)
+        self.cells = cell_table(self.manifest)
+        self.cells["planned"] = [len(self._planned[cell]) for cell in self.cells["cell_id"]]
+        self._position = {cell: index for index, cell in enumerate(self.cells["cell_id"])}
+        self._cell_of: dict[str, Any] = {}  # by part: each row's cell, or -1 if it does not count
+        self.runs = self._read_runs()
+        self.cells["runs"] = np.bincount(self.runs["cell"], minlength=len(self.cells))
+
+    @property
+    def methods(self) -> list[str]:
+        return list(self.cells["algorithm"].unique())
+
+    @cached_property
+    def failures(self) -> list[Failure]:
+        """Planned runs that failed and have not been stored since."""
+        failed = [
+            f for f in read_failures(self.folder) if f.seed in self._planned.get(f.cell_id, ())
+        ]
+        keys = [self._position[f.cell_id] << SEED_BITS | f.seed for f in failed]
+        stored = np.isin(keys, _keys(self.runs["cell"].to_numpy(), self.runs["seed"].to_numpy()))
+        return [failure for failure, done in zip(failed, stored, strict=True) if not done]
+
+    def scan(self, columns: Sequence[str]) -> Iterator[tuple[Any, pa.Table]]:
+        """Any columns of the same runs, a part at a time, with each row's cell."""
+        for name, table in self.parts.read(columns):
+            cell = self._cell_of[name]
+            if (counts := cell >= 0).any():
+                yield cell[counts], table if counts.all() else table.filter(counts)
+
+    def labelled(self, columns: Sequence[str]) -> Iterator[tuple[Any, pa.Table]]:
+        """As `scan`, under the names that the manifest now gives to methods and functions."""
+        labels = {
+            name: pa.array(self.cells[name], pa.string()) for name in ("algorithm", "function")
+        }
+        for cell, table in self.scan(columns):
+            for name in labels.keys() & set(columns):
+                table = table.set_column(columns.index(name), name, labels[name].take(cell))
+            yield cell, table
+
+    def frame(self, columns: Sequence[str] | None = None) -> pd.DataFrame:
+        """The runs in the job's order."""
+        wanted = list(columns or SCHEMA.names)
+        pieces = list(self.labelled(list(dict.fromkeys([*wanted, "seed"]))))
+        if not pieces:
+            return SCHEMA.empty_table().select(wanted).to_pandas()
+        cells = np.concatenate([cell for cell, _ in pieces])
+        table = pa.concat_tables([table for _, table in pieces])
+        return (
+            table.select(wanted).take(_keys(cells, table["seed"].to_numpy()).argsort()).to_pandas()
+        )
+
+    def _read_runs(self) -> pd.DataFrame:
+        names, cells, tables = [], [], []
+        for name, table in self.parts.read(["cell_id", *SMALL_COLUMNS]):
+            names.append(name)
+            cells.append(self._planned_cells(table))
+            tables.append(table.drop_columns("cell_id"))
+        table = pa.concat_tables(tables or [SCHEMA.empty_table().select(SMALL_COLUMNS)])
+        cell = np.concatenate([np.empty(0, dtype=np.int64), *cells])
+        # A run that two drivers or two merged folders both hold counts once.
+        rows = np.flatnonzero(cell >= 0)
+        rows = rows[np.unique(_keys(cell, table["seed"].to_numpy())[rows], return_index=True)[1]]
+        counted = np.full(len(cell), -1)
+        counted[rows] = cell[rows]
+        ends = np.cumsum([len(part) for part in cells], dtype=int)
+        self._cell_of = dict(zip(names, np.split(counted, ends), strict=False))
+        table = table.take(rows)
+        success = pc.fill_null(table["success"], False)
+        runs = table.drop_columns("success").to_pandas()
+        return runs.assign(success=success.to_numpy(), cell=cell[rows])
+
+    def _planned_cells(self, table: pa.Table) -> Any:
+        encoded = table["cell_id"].combine_chunks().dictionary_encode()
+        ids, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+        seeds = table["seed"].to_numpy()
+        cell = np.array([self._position.get(name, -1) for name in ids], dtype=np.int64)[codes]
+        planned = [self._planned.get(name, range(0)) for name in ids]
+        ceiling = np.array([len(s) if isinstance(s, range) else 0 for s in planned], dtype=int)
+        wanted = seeds < ceiling[codes]
+        for code, listed in enumerate(planned):
+            if not isinstance(listed, range):
+                wanted[codes == code] = np.isin(seeds[codes == code], listed)
+        return np.where(wanted, cell, -1)
+
+
+def _keys(cells: Any, seeds: Any) -> Any:
+    return cells << SEED_BITS | seeds

@@ -1,0 +1,75 @@
+"""Computes a published kind of figure, such as "mean_error@5000", from a cell's runs."""
+
+import json
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+COUNT, RATE, SHARE, RATIO, VALUE, ERROR = "count", "rate", "share", "ratio", "value", "error"
+
+STATISTICS: dict[str, Callable[[Any], Any]] = {
+    "mean": np.mean,
+    "median": np.median,
+    "std": np.std,  # divides by the number of runs, as DASA's tables do
+    "min": np.min,
+    "best": np.min,
+    "max": np.max,
+    "worst": np.max,
+    "rrse": lambda errors: np.sqrt((errors**2).sum() / ((errors - errors.mean()) ** 2).sum()),
+}
+
+
+class Measured(NamedTuple):
+    kind: str
+    value: float  # NaN: no run succeeded, so there is nothing to take the statistic of
+    evaluations: float  # what it cost, in both counts
+    iterations: float
+
+
+def measure(runs: pd.DataFrame, name: str, reading: dict[str, Any]) -> Measured | None:
+    """None if these runs cannot give the figure. `reading` holds a table's conventions:
+
+    ratio: two diagnostic counters whose totals are divided.
+    counts: "to_target" (the default) or "at_stop", over the successes; or "all_runs".
+    errors: "all_runs" (the default) or "successes".
+    """
+    cost = float(runs["evaluations"].mean()), float(runs["iterations"].mean())
+    if "ratio" in reading:
+        counters = [json.loads(text) for text in runs["diagnostics"]]
+        part, whole = (sum(run.get(key, 0) for run in counters) for key in reading["ratio"])
+        return Measured(SHARE, part / whole if whole else np.nan, *cost)
+    if name == "success_rate":
+        return Measured(RATE, float(runs["success"].mean()), *cost)
+
+    name, _, checkpoint = name.partition("@")
+    statistic_name, _, quantity = name.partition("_")
+
+    def statistic(values: Any) -> float:
+        with np.errstate(all="ignore"):
+            return float(STATISTICS[statistic_name](np.asarray(values))) if len(values) else np.nan
+
+    successes = runs[runs["success"].astype(bool)]
+    if quantity in ("evaluations", "iterations"):
+        counts = reading.get("counts", "to_target")
+        chosen = runs if counts == "all_runs" else successes
+        suffix = "_to_target" if counts == "to_target" else ""
+        both = {unit: statistic(chosen[unit + suffix]) for unit in ("evaluations", "iterations")}
+        return Measured(COUNT, both[quantity], **both)
+    if quantity == "best":
+        return Measured(
+            VALUE if statistic_name != "std" else ERROR, statistic(runs["best_f"]), *cost
+        )
+
+    chosen = successes if reading.get("errors") == "successes" else runs
+    errors = chosen["error"]
+    if checkpoint:
+        counts_taken = list(runs["checkpoint_evaluations"].iloc[0])
+        if int(checkpoint) not in counts_taken:
+            return None
+        column = counts_taken.index(int(checkpoint))
+        errors = (
+            chosen["checkpoint_best"].map(lambda best: best[column]) - chosen["optimum"]
+        ).abs()
+    return Measured(RATIO if statistic_name == "rrse" else ERROR, statistic(errors), *cost)

@@ -1,0 +1,97 @@
+"""The first table: what the runs of each cell came to."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .cells import PROBLEM
+from .experiment import Experiment
+
+RESAMPLES = 1000
+CHUNK = 2_000_000  # numbers in memory at once
+
+
+def summarize(experiment: Experiment) -> pd.DataFrame:
+    """A row for each cell that has runs, indexed like `experiment.cells`."""
+    runs, cells = experiment.runs, experiment.cells
+    by_cell = runs.groupby("cell")
+    judged = by_cell["optimum"].count() > 0
+    table = cells.loc[judged.index, ["algorithm", *PROBLEM, "runs", "planned"]]
+    table["success_rate"] = by_cell["success"].mean().where(judged)
+    table = table.join(_spread(runs["error"], runs["cell"], 1.0, "error"))
+    for count in ("evaluations_to_target", "iterations_to_target"):
+        table[f"median_{count}"] = by_cell[count].median()
+        table[f"mean_{count}"] = by_cell[count].mean()
+    table = table.join(_ert(runs[runs["optimum"].notna()]))
+    sign = pd.Series(np.where(cells["maximize"], -1.0, 1.0))
+    table = table.join(_spread(signed_values(experiment), runs["cell"], sign[table.index], "value"))
+    return table.assign(
+        mean_evaluations=by_cell["evaluations"].mean(),
+        mean_iterations=by_cell["iterations"].mean(),
+        no_finite_value=table["runs"] - by_cell["best_f"].count(),
+        stop=cells["stop"],
+    )
+
+
+def signed_values(experiment: Experiment) -> pd.Series:
+    """Each run's best value, with lower as better, and no finite value as the worst."""
+    maximized = experiment.cells["maximize"].to_numpy()[experiment.runs["cell"]]
+    return (experiment.runs["best_f"] * np.where(maximized, -1, 1)).fillna(np.inf)
+
+
+def expected_running_time(spent: Any, success: Any) -> Any:
+    """ERT: all evaluations spent before the target, over the runs that reached it."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(success > 0, spent / success, np.inf)
+
+
+def _spread(values: pd.Series, cell: pd.Series, sign: Any, name: str) -> pd.DataFrame:
+    grouped = values.groupby(cell)
+    worst = grouped.max()
+    return pd.DataFrame(
+        {
+            f"best_{name}": sign * grouped.min(),
+            f"median_{name}": sign * grouped.median(),
+            f"mean_{name}": sign * grouped.mean().mask(worst == np.inf, np.inf),
+            f"worst_{name}": sign * worst,
+            f"std_{name}": grouped.std(),
+        }
+    )
+
+
+def _ert(runs: pd.DataFrame) -> pd.DataFrame:
+    """ERT, and the middle 95% of its bootstrap distribution."""
+    spent = runs["evaluations_to_target"].fillna(runs["evaluations"]).to_numpy(dtype=float)
+    success = runs["success"].to_numpy(dtype=float)
+    cells, starts, sizes = np.unique(runs["cell"], return_index=True, return_counts=True)
+    table = np.full((len(cells), 3), np.inf)
+    for size in np.unique(sizes):
+        for chunk in _chunks(np.flatnonzero(sizes == size), CHUNK // max(size, RESAMPLES)):
+            rows = starts[chunk, None] + np.arange(size)
+            table[chunk, 0] = expected_running_time(spent[rows].sum(1), success[rows].sum(1))
+            solved = np.isfinite(table[chunk, 0])
+            if size == 1:
+                table[chunk, 1:] = np.nan
+            elif solved.any():
+                table[chunk[solved], 1:] = _interval(spent[rows[solved]], success[rows[solved]])
+    return pd.DataFrame(table, index=cells, columns=["ert", "ert_low", "ert_high"])
+
+
+def _interval(spent: Any, success: Any) -> Any:
+    # The same resamples for all cells of one size: an interval depends on its cell alone.
+    size, random = spent.shape[1], np.random.default_rng(0)
+    resampled = []
+    for chunk in _chunks(np.arange(RESAMPLES), CHUNK // size):
+        draws = (
+            random.integers(size, size=(len(chunk), size)) + size * np.arange(len(chunk))[:, None]
+        )
+        times = np.bincount(draws.ravel(), minlength=draws.size).reshape(-1, size).T.astype(float)
+        resampled.append(expected_running_time(spent @ times, success @ times))
+    return np.quantile(np.hstack(resampled), [0.025, 0.975], axis=1, method="nearest").T
+
+
+def _chunks(items: Any, size: int) -> Iterator[Any]:
+    size = max(size, 1)
+    return (items[start : start + size] for start in range(0, len(items), size))

@@ -1,0 +1,172 @@
+"""One run in this process, with SciPy's conventions. Never imports Ray."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, OptimizeResult
+from threadpoolctl import threadpool_limits
+
+from ..functions import Problem
+from .execute.meter import Meter, Reason
+from .execute.stack import run_stack
+from .grid.grid import load_grid
+
+MESSAGES = {
+    Reason.TARGET: "The target was reached.",
+    Reason.EVALUATIONS: "The budget of evaluations is spent.",
+    Reason.ITERATIONS: "The limit on iterations was reached.",
+    Reason.SECONDS: "The time limit was reached.",
+    Reason.FINISHED: "The method had nothing more to try.",
+    Reason.CALLBACK: "The callback asked to stop.",
+    Reason.NO_FINITE_VALUE: "The objective gave no finite value.",
+}
+
+
+def minimize(
+    fun: Callable[..., Any],
+    bounds: ArrayLike | Bounds | None = None,
+    algorithm: Any = "araco",
+    evaluations: int | str | None = None,
+    seed: int = 0,
+    vectorized: bool = False,
+    *,
+    args: tuple[Any, ...] = (),
+    callback: Callable[..., object] | None = None,
+    options: Mapping[str, Any] | None = None,
+    x0: ArrayLike | None = None,
+    hard_bounds: bool = True,
+    iterations: int | None = None,
+    seconds: float | None = None,
+    optimum: float | None = None,
+    target: float | None = None,
+    stop_at_target: bool = True,
+) -> OptimizeResult:
+    """Minimize `fun(x, *args)` in a box.
+
+    Parameters
+    ----------
+    fun : takes a point (D,) and returns a number; with `vectorized`, takes (n, D) and returns
+        (n,). A `formicary.function` brings its own box, optimum and sense, and gives the
+        `standard` row of this seed.
+    bounds : one (lower, upper) a coordinate, or `scipy.optimize.Bounds`.
+    algorithm : a name, a label such as "dasa-c(alpha=0.7)", or your own class or function.
+    evaluations : the exact budget. Default: 10,000 D, or none if `iterations` is given.
+    callback : called after each iteration with the best point, or with the result so far if its
+        one parameter is named `intermediate_result`. Returning True or raising `StopIteration`
+        ends the run.
+    options : the method's parameters.
+    x0 : a point to evaluate first, so that the result is no worse. It steers no method.
+    hard_bounds : False makes the box only a place to start.
+    optimum, target, stop_at_target : with a known optimum, success means coming within
+        `target` (default 1e-8) of it, and the run stops there.
+
+    Returns
+    -------
+    OptimizeResult with `x`, `fun`, `nfev`, `nit`, `success` and `message`. With no known
+    optimum, `success` says that a finite value was found and that the callback did not stop it.
+    """
+    args = args if isinstance(args, tuple) else (args,)
+    entry: dict[str, Any] = {"name": fun, "box": _box(bounds, x0), "optimum": optimum}
+    if not isinstance(fun, Problem):
+        objective = (lambda x: fun(x, *args)) if args else fun
+        entry |= {"name": objective, "vectorized": vectorized}
+    stop = {"evaluations": evaluations, "iterations": iterations, "seconds": seconds}
+    grid = load_grid(
+        {
+            "algorithms": [{**(options or {}), "name": algorithm}],
+            "functions": [entry],
+            "scenarios": ["standard" if hard_bounds else {"name": "free", "bounds": "start"}],
+            "seeds": [seed],
+            "stop": stop | {"target": target, "stop_at_target": stop_at_target},
+        }
+    )
+    if grid.cells != 1:
+        raise ValueError("minimize makes one run; use formicary.run for a sweep or a suite")
+    case = grid.cases[0]
+    first = None if x0 is None else np.asarray(x0, dtype=float)
+    if first is not None and hard_bounds:
+        first = first.clip(*case.full_box.T)
+    watcher = None if callback is None else _watcher(callback)
+    with threadpool_limits(1 if not grid.methods[0].stacks else None):
+        outcome = run_stack(
+            grid.methods[0], case, grid.seeds, on_iteration=watcher, first_point=first
+        )
+    if outcome.errors:
+        raise outcome.errors[0]
+
+    tally, reason = outcome.tally, Reason(outcome.tally.reason[0])
+    completed = reason != Reason.CALLBACK and np.isfinite(tally.best_f[0])
+    return OptimizeResult(
+        x=tally.best_x[0],
+        fun=float(outcome.best_f[0]),
+        nfev=int(tally.evaluations[0]),
+        nit=int(tally.iterations[0]),
+        success=bool(completed if np.isnan(tally.optimum[0]) else outcome.success[0]),
+        message=MESSAGES[reason],
+    )
+
+
+def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., OptimizeResult]:
+    """A method for `scipy.optimize.minimize(fun, x0, bounds=..., method=...)`.
+
+    SciPy's `options` may hold `evaluations` (or `maxfev`), `iterations` (or `maxiter`), any other
+    keyword of `formicary.minimize`, and the method's parameters. Without `bounds`, the search
+    starts within max(1, |x0|) of `x0` and may go anywhere.
+    """
+    keywords = set(inspect.signature(minimize).parameters)
+    synonyms = {"maxfev": "evaluations", "maxiter": "iterations", "tol": "target"}
+
+    def method(
+        fun: Callable[..., Any], x0: Any, bounds: Any = None, constraints: Any = (), **given: Any
+    ) -> OptimizeResult:
+        if constraints:
+            raise ValueError("Formicary's methods take bounds, and no other constraints")
+        for unused in ("jac", "hess", "hessp", "disp"):
+            if given.pop(unused, None) and unused != "disp":
+                warnings.warn(f"this method does not use {unused}", RuntimeWarning, stacklevel=3)
+        given = {synonyms.get(key, key): value for key, value in given.items()}
+        if bounds is None:
+            reach = np.maximum(np.abs(x0), 1)
+            bounds, given["hard_bounds"] = np.column_stack([x0 - reach, x0 + reach]), False
+        options = parameters | {key: given.pop(key) for key in given.keys() - keywords}
+        return minimize(fun, bounds, algorithm, x0=x0, options=options, **given)
+
+    return method
+
+
+def _box(bounds: Any, x0: ArrayLike | None) -> list[Any] | None:
+    if bounds is None:
+        return None
+    if isinstance(bounds, Bounds):
+        ends = np.broadcast_arrays(bounds.lb, bounds.ub, 0 if x0 is None else x0)
+        bounds = np.column_stack(ends[:2])
+    pairs = list(bounds)
+    if not all(np.ndim(pair) == 1 for pair in pairs):
+        raise ValueError("bounds must hold one (lower, upper) pair for each coordinate")
+    if x0 is not None and np.shape(x0) != (len(pairs),):
+        raise ValueError(f"x0 has shape {np.shape(x0)}, and the bounds are {len(pairs)}-D")
+    return pairs
+
+
+def _watcher(callback: Callable[..., object]) -> Callable[[Meter], None]:
+    try:
+        wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+    except ValueError:  # some built-in functions have no signature
+        wants_result = False
+
+    def on_iteration(meter: Meter) -> None:
+        tally = meter.tally
+        x, value = tally.best_x[0].copy(), float(meter.sign * tally.best_f[0])
+        so_far = OptimizeResult(x=x, fun=value, nfev=int(tally.evaluations[0]), nit=meter.iteration)
+        try:
+            answer = callback(intermediate_result=so_far) if wants_result else callback(x)
+        except StopIteration:
+            answer = True
+        if isinstance(answer, bool | np.bool_) and answer:
+            meter.end(True, Reason.CALLBACK)
+
+    return on_iteration

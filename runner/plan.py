@@ -1,0 +1,113 @@
+"""What one or more grids still have to run, given what a folder holds."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+
+from .grid.cases import Case
+from .grid.grid import Grid
+from .grid.tasks import Stack, shard, whole_cells
+from .store.inventory import Inventory
+from .store.manifest import CaseRecord, GridRecord, MethodRecord
+from .store.schema import cell_id
+from .version import versions
+from .words import counted, duration, rough
+
+
+@dataclass(frozen=True)
+class Plan:
+    grid: Grid  # all methods and cases, as the stacks number them
+    cells: dict[str, Stack]  # by cell id, each with all its seeds
+    todo: list[Stack]
+
+    @property
+    def runs(self) -> int:
+        return count_runs(list(self.cells.values()))
+
+    @property
+    def done(self) -> int:
+        return self.runs - count_runs(self.todo)
+
+    def size(self, cores: int | None) -> str:
+        """What is left to do, in words."""
+        evaluations = sum(stack.cost.evaluations * len(stack.seeds) for stack in self.todo)
+        cases = [self.grid.cases[stack.case] for stack in self.todo]
+        capped = all(
+            stack.cost.evaluations == case.stop.evaluations
+            for stack, case in zip(self.todo, cases, strict=True)
+        )
+        amount = f"{evaluations:,}" if capped and evaluations < 1e9 else rough(evaluations)
+        text = f"{counted(count_runs(self.todo), 'run')}, {'at most' if capped else 'up to about'}"
+        text += f" {amount} evaluations"
+        seconds = sum(stack.seconds for stack in self.todo) / (cores or 1)
+        if seconds > 60 and not any(case.code for case in cases):
+            where = f"on {counted(cores, 'core')}" if cores else "of processor time"
+            text += f" (roughly {duration(seconds)} {where}, less where runs stop early)"
+        return text
+
+
+def count_runs(stacks: Sequence[Stack]) -> int:
+    return sum(len(stack.seeds) for stack in stacks)
+
+
+def make_plan(
+    grids: Sequence[Grid], stored: Inventory | None, part: tuple[int, int] | None = None
+) -> Plan:
+    """`part` is a shard: its number, from 1, and the number of shards."""
+    joint = replace(grids[0], methods=[], cases=[])
+    cells: dict[str, Stack] = {}
+    for grid in grids:
+        for stack in shard(grid, *part) if part else whole_cells(grid):
+            cell = cell_id(grid.methods[stack.method].id, grid.cases[stack.case].id)
+            if cell in cells:
+                cells[cell] = cells[cell].with_seeds(sorted({*cells[cell].seeds, *stack.seeds}))
+            else:
+                method, case = stack.method + len(joint.methods), stack.case + len(joint.cases)
+                cells[cell] = Stack(method, case, stack.seeds, stack.cost)
+        joint.methods.extend(grid.methods)
+        joint.cases.extend(grid.cases)
+    if not stored:
+        return Plan(joint, cells, list(cells.values()))
+    todo = [stack.with_seeds(stored.missing(cell, stack.seeds)) for cell, stack in cells.items()]
+    return Plan(joint, cells, [stack for stack in todo if stack.seeds])
+
+
+def left_out_lines(grid: Grid, most: int = 6) -> list[str]:
+    groups: dict[tuple[str, str], list[str]] = {}
+    for item in grid.left_out:
+        names = groups.setdefault((item.scenario, item.reason), [])
+        names.append(f"{item.function} in {item.dimension}-D")
+    lines = [
+        f"Left out: {', '.join(names[:3])}{f' and {len(names) - 3} more' * (len(names) > 3)} "
+        f"under {scenario}: {reason}"
+        for (scenario, reason), names in groups.items()
+    ]
+    return lines if len(lines) <= most else [*lines[:most], "Left out: more, see manifest.json"]
+
+
+def record_of(grid: Grid) -> GridRecord:
+    """A grid as the manifest describes it."""
+    return GridRecord(
+        job=grid.job,
+        versions=versions(),
+        methods=[MethodRecord(m.id, m.label, m.name, m.parameters) for m in grid.methods],
+        cases=[_case_record(case) for case in grid.cases],
+        seeds=len(grid.seeds) if isinstance(grid.seeds, range) else list(grid.seeds),
+        left_out=[asdict(item) for item in grid.left_out],
+    )
+
+
+def _case_record(case: Case) -> CaseRecord:
+    return CaseRecord(
+        id=case.id,
+        problem_id=case.problem_id,
+        function=case.function,
+        dimension=case.dimension,
+        scenario=case.scenario.name,
+        box=case.box.tolist(),
+        bounds="hard" if case.scenario.bounded else "start",
+        shifted=case.scenario.moved or case.scenario.offset is not None,
+        rotated=case.scenario.rotated,
+        misses_optimum=case.misses_optimum,
+        maximize=case.problem.maximize,
+        stop=case.stop.as_table(),
+    )

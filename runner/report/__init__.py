@@ -1,0 +1,1 @@
+"""Tables to terminal, CSV, Markdown, LaTeX, plots and HTML."""

@@ -1,0 +1,119 @@
+"""A result folder, on a disk or in an object store. Every file appears whole or not at all."""
+
+import os
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pyarrow import ArrowException
+from pyarrow import fs as arrow_fs
+
+from ..errors import StoreError, first_line
+
+STAGING = ".staging"
+ABANDONED_SECONDS = 600
+
+
+class ResultFolder:
+    def __init__(self, location: str | os.PathLike[str]) -> None:
+        self.location = os.fspath(location)
+        with self._trying("open"):
+            if "://" in self.location:
+                self._fs, self._root = arrow_fs.FileSystem.from_uri(self.location)
+            else:
+                self._fs = arrow_fs.LocalFileSystem()
+                self._root = Path(self.location).expanduser().absolute().as_posix()
+        self._root = self._root.rstrip("/")
+        self._on_disk = isinstance(self._fs, arrow_fs.LocalFileSystem)
+
+    def __str__(self) -> str:
+        return self.show("")
+
+    def show(self, name: str) -> str:
+        """A file's place, for a message. A URI's credentials and options are left out."""
+        scheme, is_uri, _ = self.location.partition("://")
+        base = f"{scheme}://{getattr(self, '_root', '')}" if is_uri else self.location
+        return f"{base.rstrip('/')}/{name}" if name else base
+
+    def names(self, subfolder: str = "", recursive: bool = False) -> list[str]:
+        """What a subfolder holds, hidden files aside."""
+        base = f"{self._root}/{subfolder}".rstrip("/") or "/"
+        with self._trying("read"):
+            if self._fs.get_file_info(base).is_file:
+                raise StoreError(f"{self.show(subfolder)} is a file, not a folder")
+            selector = arrow_fs.FileSelector(base, allow_not_found=True, recursive=recursive)
+            entries = self._fs.get_file_info(selector)
+        return sorted(
+            entry.path[len(base) :].lstrip("/")
+            for entry in entries
+            if not entry.base_name.startswith(".") and (entry.is_file or not recursive)
+        )
+
+    def read(self, name: str) -> bytes | None:
+        """A file's content, or None if there is no such file."""
+        with self._trying("read"):
+            try:
+                with self._fs.open_input_stream(self._path(name), compression=None) as stream:
+                    return stream.read()
+            except (FileNotFoundError, NotADirectoryError):
+                return None
+
+    def write(self, name: str, content: bytes, durable: bool = True) -> None:
+        with self._trying("write to"):
+            if self._on_disk:
+                self._write_and_rename(Path(self._path(name)), content, durable)
+            else:  # an object appears only once its upload is complete
+                with self._fs.open_output_stream(self._path(name), compression=None) as stream:
+                    stream.write(content)
+
+    def move(self, name: str, new_name: str) -> None:
+        with self._trying("write to"), suppress(FileNotFoundError):  # another driver was first
+            if self._on_disk:
+                Path(self._path(new_name)).parent.mkdir(exist_ok=True)
+            self._fs.move(self._path(name), self._path(new_name))
+
+    def remove(self, name: str) -> None:
+        with self._trying("write to"), suppress(FileNotFoundError):
+            self._fs.delete_file(self._path(name))
+
+    def check_writable(self) -> None:
+        """Find out before the work, not after it."""
+        probe = f".probe-{uuid.uuid4().hex}"
+        self.write(f"runs/{probe}" if self._on_disk else probe, b"probe", durable=False)
+        self.remove(f"runs/{probe}" if self._on_disk else probe)
+
+    def sweep(self) -> None:
+        """Remove the half-written files of drivers that died long ago."""
+        if self._on_disk:
+            for path in Path(self._path(STAGING)).glob("*.tmp"):
+                with suppress(OSError):
+                    if time.time() - path.stat().st_mtime > ABANDONED_SECONDS:
+                        path.unlink()
+
+    def _path(self, name: str) -> str:
+        return f"{self._root}/{name}"
+
+    def _write_and_rename(self, path: Path, content: bytes, durable: bool) -> None:
+        staged = Path(self._path(STAGING)) / f"{uuid.uuid4().hex}.tmp"
+        staged.parent.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with staged.open("wb") as stream:
+                stream.write(content)
+                if durable:  # Arrow cannot sync, and a power cut could leave an empty file
+                    stream.flush()
+                    os.fsync(stream.fileno())
+            self._fs.move(staged.as_posix(), path.as_posix())
+        finally:
+            staged.unlink(missing_ok=True)
+
+    @contextmanager
+    def _trying(self, action: str) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ArrowException) as error:
+            cause = getattr(error, "strerror", None) or first_line(error)
+            kept = "; what it holds is unharmed" if action == "write to" else ""
+            raise StoreError(f"cannot {action} {self}: {cause}{kept}") from None

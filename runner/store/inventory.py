@@ -1,0 +1,87 @@
+"""Which runs a folder holds, without reading the runs themselves."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .failures import Failure, read_failures
+from .folder import ResultFolder
+from .manifest import Manifest
+from .parts import Parts
+
+Seeds = NDArray[np.int64]
+
+
+class Inventory:
+    def __init__(self, folder: ResultFolder) -> None:
+        self.parts = Parts(folder)
+        pieces: dict[str, list[Seeds]] = defaultdict(list)
+        for _, table in self.parts.read(["cell_id", "seed"]):
+            cells = table["cell_id"].combine_chunks().dictionary_encode()
+            codes, seeds = _numbers(cells.indices), _numbers(table["seed"].combine_chunks())
+            order = codes.argsort(kind="stable")
+            groups = np.split(seeds[order], np.bincount(codes).cumsum()[:-1])
+            for cell, group in zip(cells.dictionary.to_pylist(), groups, strict=False):
+                pieces[cell].append(group)
+        self._seeds = {cell: np.unique(np.concatenate(groups)) for cell, groups in pieces.items()}
+
+    def __len__(self) -> int:
+        return sum(map(len, self._seeds.values()))
+
+    def missing(self, cell: str, seeds: Sequence[int]) -> Sequence[int]:
+        """Those of a cell's seeds, which are sorted, that are not stored."""
+        if (stored := self._seeds.get(cell)) is None:
+            return seeds
+        wanted = np.arange(len(seeds)) if seeds == range(len(seeds)) else np.asarray(seeds)
+        if np.array_equal(stored, wanted):
+            return []
+        return np.setdiff1d(wanted, stored, assume_unique=True).tolist()
+
+    def holds(self, failure: Failure) -> bool:
+        return not self.missing(failure.cell_id, [failure.seed])
+
+
+@dataclass(frozen=True)
+class Status:
+    name: str
+    planned: int
+    done: int
+    failures: list[Failure]
+    earlier: int  # stored runs that belong to earlier jobs in this folder
+    damaged: list[str]
+
+    @property
+    def waiting(self) -> int:
+        return self.planned - self.done - len(self.failures)
+
+
+def planned_seeds(manifest: Manifest) -> dict[str, Sequence[int]]:
+    planned: dict[str, Sequence[int]] = {}
+    for grid in manifest.grids:
+        seeds = grid.seed_list
+        for cell, _, _ in grid.cells():
+            known = planned.setdefault(cell, seeds)
+            if known != seeds:
+                planned[cell] = sorted({*known, *seeds})
+    return planned
+
+
+def status_of(folder: ResultFolder, manifest: Manifest) -> Status:
+    inventory, planned = Inventory(folder), planned_seeds(manifest)
+    total = sum(map(len, planned.values()))
+    done = total - sum(len(inventory.missing(cell, seeds)) for cell, seeds in planned.items())
+    failures = [
+        failure
+        for failure in read_failures(folder)
+        if failure.seed in planned.get(failure.cell_id, ()) and not inventory.holds(failure)
+    ]
+    return Status(
+        manifest.name, total, done, failures, len(inventory) - done, inventory.parts.damaged
+    )
+
+
+def _numbers(array: object) -> Seeds:
+    return np.from_dlpack(array)  # type: ignore[arg-type]  # `to_numpy` would import pandas

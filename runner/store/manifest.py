@@ -1,0 +1,137 @@
+"""manifest.json: which runs a folder is meant to hold, and what made them."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from ..errors import StoreError
+from ..version import VERSION
+from .folder import ResultFolder
+from .schema import cell_id
+
+FILE = "manifest.json"
+FORMAT, FORMAT_VERSION = "formicary-results", 1
+HARMLESS = {"Thumbs.db", "desktop.ini", "lost+found"}
+
+
+@dataclass(frozen=True)
+class MethodRecord:
+    id: str
+    label: str
+    name: str
+    parameters: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class CaseRecord:
+    id: str
+    problem_id: str  # the same but for the stop rule
+    function: str
+    dimension: int
+    scenario: str
+    box: list[list[float]]
+    bounds: str
+    shifted: bool
+    rotated: bool
+    misses_optimum: bool
+    maximize: bool
+    stop: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class GridRecord:
+    job: dict[str, Any]
+    versions: dict[str, str]
+    methods: list[MethodRecord]
+    cases: list[CaseRecord]
+    seeds: int | list[int]  # n stands for 0..n-1
+    left_out: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def seed_list(self) -> Sequence[int]:
+        return range(self.seeds) if isinstance(self.seeds, int) else self.seeds
+
+    def cells(self) -> Iterator[tuple[str, MethodRecord, CaseRecord]]:
+        for case in self.cases:
+            for method in self.methods:
+                yield cell_id(method.id, case.id), method, case
+
+
+@dataclass(frozen=True)
+class Manifest:
+    name: str
+    grids: list[GridRecord]  # more than one after a merge
+    # What else has written to this folder: runs are equal to the bit only within one of these.
+    earlier_versions: list[dict[str, str]] = field(default_factory=list)
+    published: list[dict[str, Any]] = field(default_factory=list)  # figures to judge the runs by
+
+    def encode(self) -> bytes:
+        table = {"format": FORMAT, "format_version": FORMAT_VERSION, **vars(self)}
+        small = sum(len(grid.cases) + len(grid.methods) for grid in self.grids) < 2000
+        return json.dumps(table, default=vars, indent=1 if small else None).encode()
+
+
+def read_manifest(folder: ResultFolder) -> Manifest:
+    if (manifest := find_manifest(folder)) is None:
+        inner = [name for name in folder.names()[:50] if folder.read(f"{name}/{FILE}")]
+        hint = f"did you mean {folder.show(inner[0])}?" if inner else f"it has no {FILE}"
+        raise StoreError(f"{folder} is not a results folder; {hint}")
+    return manifest
+
+
+def find_manifest(folder: ResultFolder) -> Manifest | None:
+    if (content := folder.read(FILE)) is None:
+        return None
+    try:
+        table = json.loads(content)
+        if table["format"] != FORMAT:
+            raise KeyError("format")
+        if table["format_version"] > FORMAT_VERSION:
+            raise StoreError(
+                f"{folder} has format version {table['format_version']}, and Formicary "
+                f"{VERSION} reads up to version {FORMAT_VERSION}; upgrade Formicary"
+            )
+        grids = [
+            _record(
+                GridRecord,
+                grid,
+                methods=[_record(MethodRecord, method) for method in grid["methods"]],
+                cases=[_record(CaseRecord, case) for case in grid["cases"]],
+            )
+            for grid in table["grids"]
+        ]
+        return _record(Manifest, table, grids=grids)
+    except (ValueError, KeyError, TypeError):
+        raise StoreError(
+            f"{folder.show(FILE)} is damaged, or not Formicary's. If it is damaged, delete it "
+            "and run the job again: the stored runs are kept"
+        ) from None
+
+
+def claim(folder: ResultFolder) -> Manifest | None:
+    """The manifest of a folder that may be written into; None if it has none yet."""
+    names = set(folder.names()) - HARMLESS
+    if FILE in names:
+        return find_manifest(folder)
+    parts = folder.names("runs") if "runs" in names else []
+    lost_manifest = parts and all(name.startswith("part-") for name in parts)
+    others = names - {"runs", "failures", "report", "damaged"} if lost_manifest else names
+    if others:
+        raise StoreError(
+            f"{folder} holds other things ({sorted(others)[0]}); choose a new or empty folder"
+        )
+    return None
+
+
+def write_manifest(folder: ResultFolder, manifest: Manifest) -> None:
+    content = manifest.encode()
+    if folder.read(FILE) != content:
+        folder.write(FILE, content)
+
+
+def _record(kind: Any, table: dict[str, Any], **built: Any) -> Any:
+    """Keys that a later release added within this format version are passed over."""
+    return kind(
+        **{spec.name: table[spec.name] for spec in fields(kind) if spec.name in table} | built
+    )
