@@ -73,7 +73,7 @@ class DASA(Algorithm):
         weights += 1  # omega
         self.add_elite(search, paths, weights)
         stuck = self.redraw_zero_paths(search, paths, arena)
-        central = np.count_nonzero(paths == np.rint(search.centre)[:, None], axis=(1, 2))
+        central = (paths == np.rint(search.centre)[:, None]).sum((1, 2), dtype=np.int32)
         arena.count("central_choices", central * ~stuck)
         arena.count("choices", self.ants * arena.dimension * ~stuck)
 

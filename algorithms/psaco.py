@@ -24,7 +24,9 @@ class PSACO(PSO):
     def step(self, swarm: Swarm, arena: Arena) -> None:
         self.fly(swarm, arena)
         values = arena.evaluate(swarm.x)
-        ants = self.trail_width(arena) * arena.random.normal(self.particles, arena.dimension)
+        ants = self.trail_width(arena.iteration, swarm.horizon) * arena.random.normal(
+            self.particles, arena.dimension
+        )
         ants += spread(swarm.leader, self.particles)
         ants = arena.clip(ants)
         keep_better(swarm.x, values, ants, arena.evaluate(ants))
@@ -33,8 +35,8 @@ class PSACO(PSO):
     def footprint(self, dimension: int) -> Footprint:
         return Footprint(self.particles, batches=2)
 
-    def trail_width(self, arena: Arena) -> float:
+    def trail_width(self, iteration: int, horizon: int) -> float:
         decay = self.decay
         if decay is None:
-            decay = min(max(1 - 60 / self.horizon(arena), 0.9), 0.997)
-        return max(self.sigma * decay ** (arena.iteration - 1), self.sigma_min)
+            decay = min(max(1 - 60 / horizon, 0.9), 0.997)
+        return max(self.sigma * decay ** (iteration - 1), self.sigma_min)

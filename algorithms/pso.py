@@ -6,7 +6,7 @@ import numpy as np
 
 from .algorithm import Algorithm, Footprint, parameter, population
 from .arena import Arena, Array
-from .stacked import best_of, keep_better, spread
+from .stacked import keep_better, pick, spread
 
 
 @dataclass
@@ -17,6 +17,7 @@ class Swarm:
     own_best_f: Array
     leader: Array  # g, (runs, D)
     top_speed: float | Array  # v_max: a number where the box is a cube, else one for each of x
+    horizon: int  # T
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ class PSO(Algorithm):
         )
         velocity = top_speed * (2 * arena.random.uniform(self.particles, arena.dimension) - 1)
         values = arena.evaluate(x)
-        return Swarm(x, velocity, x.copy(), values, best_of(x, values)[0], top_speed)
+        return Swarm(
+            x, velocity, x.copy(), values, pick(x, values.argmin(1)), top_speed, self.horizon(arena)
+        )
 
     def step(self, swarm: Swarm, arena: Arena) -> None:
         self.fly(swarm, arena)
@@ -56,13 +59,14 @@ class PSO(Algorithm):
         return max(min(limits), 1)
 
     def fly(self, swarm: Swarm, arena: Arena) -> None:
-        ahead = max(1 - arena.iteration / self.horizon(arena), 0)
+        ahead = max(1 - arena.iteration / swarm.horizon, 0)
         swarm.velocity *= self.inertia_end + (self.inertia_start - self.inertia_end) * ahead
-        for pull, strength in (  # eq. 2
-            (swarm.own_best - swarm.x, self.cognitive),
-            (spread(swarm.leader, self.particles) - swarm.x, self.social),
-        ):
-            pull *= arena.random.uniform(self.particles, arena.dimension)
+        chance = arena.random.uniform(2, self.particles, arena.dimension)  # r1, r2
+        pulls = np.empty((2, *swarm.x.shape))
+        np.subtract(swarm.own_best, swarm.x, out=pulls[0])
+        np.subtract(spread(swarm.leader, self.particles), swarm.x, out=pulls[1])
+        pulls *= chance.swapaxes(0, 1).copy()  # short strided rows multiply slowly
+        for pull, strength in zip(pulls, (self.cognitive, self.social), strict=True):  # eq. 2
             pull *= strength
             swarm.velocity += pull
         swarm.velocity.clip(-swarm.top_speed, swarm.top_speed, out=swarm.velocity)
@@ -71,7 +75,7 @@ class PSO(Algorithm):
 
     def remember(self, swarm: Swarm, values: Array) -> None:
         keep_better(swarm.own_best, swarm.own_best_f, swarm.x, values)
-        swarm.leader = best_of(swarm.own_best, swarm.own_best_f)[0]
+        swarm.leader = pick(swarm.own_best, swarm.own_best_f.argmin(1))
 
 
 def bounce(swarm: Swarm, arena: Arena) -> None:

@@ -1,5 +1,6 @@
 """Small operations on stacked arrays. Each treats every run on its own, to the bit."""
 
+from functools import cache, lru_cache
 from math import prod
 from typing import Any, TypeVar
 
@@ -13,9 +14,16 @@ Item = TypeVar("Item", bound=np.generic)
 
 def pick(items: NDArray[Item], index: Integers, axis: int = 1) -> NDArray[Item]:
     """`items[run, index[run, ...]]` for every run; with `axis=2`, for every run and group."""
-    groups, count = items.shape[:axis], items.shape[axis]
-    first = np.arange(0, prod(groups) * count, count).reshape(groups + (1,) * (index.ndim - axis))
-    return items.reshape(-1, *items.shape[axis + 1 :]).take(index + first, axis=0)
+    first, flat_shape = _layout(items.shape, axis, index.ndim)
+    return items.reshape(flat_shape).take(index + first, 0)
+
+
+@lru_cache(maxsize=256)
+def _layout(shape: tuple[int, ...], axis: int, index_axes: int) -> tuple[Integers, tuple[int, ...]]:
+    """Where each group starts once the first axes are flattened, and that flat shape."""
+    groups, count = shape[:axis], shape[axis]
+    first = np.arange(prod(groups)).reshape(groups + (1,) * (index_axes - axis)) * count
+    return first, (-1, *shape[axis + 1 :])
 
 
 def best_of(items: NDArray[Item], values: Array) -> tuple[NDArray[Item], Array]:
@@ -37,13 +45,18 @@ def overwrite(kept: NDArray[Any], new: NDArray[Any], where: Mask) -> None:
     if not (kept.flags.c_contiguous and new.flags.c_contiguous and kept.dtype == new.dtype):
         kept[where] = new[where]
         return
-    row = np.dtype((np.void, kept.shape[-1] * kept.itemsize))
+    row = _opaque(kept.shape[-1] * kept.itemsize)
     np.putmask(kept.view(row), where, new.view(row))
+
+
+@cache
+def _opaque(size: int) -> np.dtype[np.void]:
+    return np.dtype((np.void, size))
 
 
 def spread(rows: NDArray[Item], count: int) -> NDArray[Item]:
     """Each row `count` times: (..., D) to (..., count, D). Broadcasting is slow for a small D."""
-    return rows[..., None, :].repeat(count, axis=-2)
+    return rows[..., None, :].repeat(count, -2)
 
 
 def roulette(weights: Array, chance: Array) -> Integers:

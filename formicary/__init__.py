@@ -1,0 +1,55 @@
+"""Formicary: an experiment runner for continuous optimization.
+
+The names below are the public interface. Each is imported when first used, so that the command
+line starts quickly and `minimize` never loads Ray.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .runner.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .algorithms import Algorithm, Arena, Footprint, parameter
+    from .functions import Benchmark, Problem
+    from .runner.api import load, run, tables
+    from .runner.errors import FormicaryError
+    from .runner.grid.lookup import function
+    from .runner.minimize import minimize, scipy_method
+
+__all__ = [
+    "Algorithm",
+    "Arena",
+    "Benchmark",
+    "Footprint",
+    "FormicaryError",
+    "Problem",
+    "__version__",
+    "function",
+    "load",
+    "minimize",
+    "parameter",
+    "run",
+    "scipy_method",
+    "tables",
+]
+
+_HOMES = {
+    ".algorithms": ("Algorithm", "Arena", "Footprint", "parameter"),
+    ".functions": ("Benchmark", "Problem"),
+    ".runner.api": ("load", "run", "tables"),
+    ".runner.errors": ("FormicaryError",),
+    ".runner.grid.lookup": ("function",),
+    ".runner.minimize": ("minimize", "scipy_method"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module, __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -7,16 +7,19 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
+from .errors import JobError
 from .execute.machine import usable_cores
 from .execute.pool import InProcessPool, Pool
 from .execute.progress import Progress, say
 from .grid.grid import Grid
-from .plan import Plan, count_runs, left_out_lines, make_plan, record_of
+from .plan import Plan, count_runs, make_plan, record_of, remarks
 from .store.failures import Failure, prune_failures
 from .store.folder import ResultFolder
 from .store.inventory import Inventory
 from .store.manifest import Manifest, claim, write_manifest
 from .words import counted
+
+MOST_WORKERS = 100_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,12 @@ class Resources:
     workers: int | None = None  # None: every core; 0: this process
     address: str | None = None
     shard: tuple[int, int] | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not 0 <= self.workers <= MOST_WORKERS:
+            raise JobError(f"workers must be from 0 to {MOST_WORKERS:,}, not {self.workers}")
+        if self.workers == 0 and self.address:
+            raise JobError("0 workers means this process, so it cannot go with an address")
 
 
 def run_grids(
@@ -79,8 +88,7 @@ def _opening_lines(
     resources: Resources,
 ) -> Iterator[str]:
     for grid in grids:
-        yield from (f"Note: {note}" for note in grid.notes)
-        yield from left_out_lines(grid)
+        yield from remarks(grid)
     for part in stored.parts.damaged:
         yield f"Damaged: {folder.show(f'runs/{part}')} is set aside, and its runs are done again"
     if resources.shard:
@@ -109,12 +117,12 @@ def _execute(plan: Plan, folder: ResultFolder, resources: Resources, quiet: bool
 
 
 def _pool(plan: Plan, resources: Resources, progress: Progress) -> AbstractContextManager[Pool]:
-    if resources.workers == 0 and not resources.address:
+    if resources.workers == 0:
         return InProcessPool(plan.grid, progress.under_way)
     from .execute.ray_pool import ray_pool
 
     local_workers = min(_cores(resources), count_runs(plan.todo))
-    workers = (resources.workers or None) if resources.address else local_workers
+    workers = resources.workers if resources.address else local_workers
     return ray_pool(plan.grid, workers, resources.address, progress)
 
 

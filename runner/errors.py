@@ -1,7 +1,9 @@
 """Errors that a user can mend. The command line prints each as one line and exits with 2."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+from .words import plain
 
 Place = tuple[str | int, ...]
 
@@ -35,6 +37,14 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if len(names) <= 12:
         return f"choose from {', '.join(names)}" if names else "there are none"
     return "`formicary list` shows the names"
+
+
+def choose(kind: str, word: str, labels: Sequence[str]) -> str:
+    """The one of a job's own labels that `word` means, however it is spelt."""
+    for label in (word, *labels):
+        if label in labels and plain(label) == plain(word):
+            return label
+    raise FormicaryError(f"no {kind} {brief(word)} in this job; {suggestion(word, labels)}")
 
 
 def brief(value: object, limit: int = 60) -> str:

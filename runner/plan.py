@@ -1,13 +1,15 @@
 """What one or more grids still have to run, given what a folder holds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 
+from .execute.machine import usable_cores
 from .grid.cases import Case
 from .grid.grid import Grid
 from .grid.tasks import Stack, shard, whole_cells
+from .store.folder import ResultFolder
 from .store.inventory import Inventory
-from .store.manifest import CaseRecord, GridRecord, MethodRecord
+from .store.manifest import CaseRecord, GridRecord, MethodRecord, claim
 from .store.schema import cell_id
 from .version import versions
 from .words import counted, duration, rough
@@ -71,7 +73,34 @@ def make_plan(
     return Plan(joint, cells, [stack for stack in todo if stack.seeds])
 
 
-def left_out_lines(grid: Grid, most: int = 6) -> list[str]:
+def describe_plan(grid: Grid, folder: ResultFolder, part: tuple[int, int] | None) -> Iterator[str]:
+    claim(folder)
+    plan = make_plan([grid], Inventory(folder), part)
+    sizes = (len(grid.methods), "method"), (len(grid.cases), "problem"), (len(grid.seeds), "seed")
+    product = " x ".join(counted(*size) for size in sizes)
+    yield f"{grid.name}: {product} = {counted(grid.cells, 'cell')}, {counted(grid.runs, 'run')}"
+    yield _some("Methods", [method.label for method in grid.methods])
+    yield _some("Functions", [case.function for case in grid.cases])
+    yield _some("Dimensions", sorted({case.dimension for case in grid.cases}))
+    yield _some("Scenarios", [case.scenario.name for case in grid.cases])
+    yield from remarks(grid)
+    if part:
+        yield "Shard {}/{}: ".format(*part) + counted(plan.runs, "run")
+    yield f"Already done in {folder}: {counted(plan.done, 'run')}"
+    yield f"To do: {plan.size(usable_cores())}"
+
+
+def remarks(grid: Grid) -> list[str]:
+    return [*(f"Note: {note}" for note in grid.notes), *_left_out_lines(grid)]
+
+
+def _some(heading: str, items: Sequence[object], most: int = 20) -> str:
+    names = list(dict.fromkeys(map(str, items)))
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return f"{heading}: {', '.join(names[:most])}{more}"
+
+
+def _left_out_lines(grid: Grid, most: int = 6) -> list[str]:
     groups: dict[tuple[str, str], list[str]] = {}
     for item in grid.left_out:
         names = groups.setdefault((item.scenario, item.reason), [])

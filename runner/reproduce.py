@@ -14,18 +14,19 @@ from .grid.cases import Case
 from .grid.grid import Grid, load_grid
 from .grid.job_file import BUNDLED
 from .grid.methods import Method
-from .grid.names import find, plain
+from .grid.names import find
 from .merge.verdicts import MAIN, READING, RIVAL
 from .store.schema import cell_id
+from .words import plain
 
 Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Protocol:
+    name: str
     grids: list[Grid]
     figures: list[Row]  # for the manifest
-    titles: dict[tuple[str, str], str]  # by paper and table
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def protocol(name: str, tables: Sequence[str], quick: bool, seeds: int | None) -
         raise JobError(f"unknown paper {brief(name)}; {suggestion(name, [*known, 'all'])}")
     if found == "all" and tables:
         raise JobError("--table needs one paper, not all")
-    result = Protocol([], [], {})
+    result = Protocol(f"reproduce-{found}", [], [])
     for key, paper in known.items():
         if found not in (key, "all"):
             continue
@@ -57,7 +58,6 @@ def protocol(name: str, tables: Sequence[str], quick: bool, seeds: int | None) -
             result.grids.extend(job.grid for job in jobs)
             rows = [row for row in published if row["table"] == table["name"]]
             result.figures.extend(_figures(key, paper, table, rows, jobs))
-            result.titles[key, table["name"]] = table["title"]
     if not result.grids:
         raise JobError("this table is too long for --quick; use --seeds 1 instead")
     return result
@@ -99,6 +99,7 @@ def _figures(key: str, paper: Row, table: Row, rows: list[Row], jobs: list[_Job]
         figure = {
             **row,
             "paper": key,
+            "title": table["title"],
             "dimension": int(row["dimension"]),
             "published": row["value"],
             "note": "; ".join(filter(None, (row["note"], unjudged))),

@@ -1,4 +1,7 @@
-"""Numbers as words, for messages."""
+"""Numbers and names as messages and file names need them."""
+
+import re
+import unicodedata
 
 
 def counted(count: int, noun: str) -> str:
@@ -19,3 +22,14 @@ def duration(seconds: float) -> str:
     if seconds < 6000:
         return f"{seconds / 60:.0f} min"
     return f"{seconds / 3600:.1f} h"
+
+
+def slug(text: str) -> str:
+    """A name that is safe as part of a file's name."""
+    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    return re.sub(r"[^a-z0-9_]+", "-", letters).strip("-")[:80] or "x"
+
+
+def plain(name: str) -> str:
+    """`ACO_R`, `aco-r` and `aco r` are one name."""
+    return re.sub(r"[-_.\s‐–−]", "", name.casefold())

@@ -55,7 +55,7 @@ class MeteredArena:
 
     def clip(self, x: Array) -> Array:
         low, high = self._inner
-        if self._free or x.size == 0 or (x.min() >= low and x.max() <= high):
+        if self._free or x.size == 0 or (x.item(x.argmin()) >= low and x.item(x.argmax()) <= high):
             return x
         return x.clip(low, high) if self._cube else x.clip(self._floor, self._ceiling)
 

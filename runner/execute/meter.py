@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...algorithms.arena import Array, Integers, Mask
+from ...algorithms.stacked import keep_better, pick
 from ..grid import limits
 from ..grid.stop import StopRule
 
@@ -66,7 +67,7 @@ def marks_of(stop: StopRule) -> Integers:
     last = stop.evaluations or limits.EVALUATIONS
     powers = np.arange(int(TRACE_POINTS_A_DECADE * np.log10(last)) + 1) / TRACE_POINTS_A_DECADE
     spaced = np.rint(10**powers).astype(np.int64)
-    return np.unique([*spaced[spaced < last], *stop.checkpoints, last, NEVER])
+    return np.array(sorted({*spaced[spaced < last].tolist(), *stop.checkpoints, last, NEVER}))
 
 
 class Meter:
@@ -107,12 +108,11 @@ class Meter:
             np.negative(values, out=values)
         if active is not None:
             np.putmask(values, ~active, inf)
-        if not values.min() > -inf:
+        if not values.item(values.argmin()) > -inf:  # finds NaN too, and is quicker than `min`
             values[~np.isfinite(values)] = inf
         taken: int | Integers = width if active is None else np.count_nonzero(active, axis=1)
 
-        index = values.argmin(1)
-        lowest = values[self._rows, index]
+        lowest = pick(values, index := values.argmin(1))
         close = lowest <= self._near_target
         self._quiet -= width
         eventful = self._quiet <= 0 or np.count_nonzero(close)
@@ -120,16 +120,13 @@ class Meter:
             rows = np.flatnonzero(close | (tally.evaluations + taken >= self._next_marks()))
             taken = np.full(len(values), taken)
             taken[rows] = self._follow(rows, values, active)
-            index = values.argmin(1)
-            lowest = values[self._rows, index]
+            lowest = pick(values, index := values.argmin(1))
         tally.evaluations += taken
         if eventful:
             self._look_ahead()
 
-        gained = (lowest < tally.best_f).nonzero()[0]
-        if len(gained):
-            tally.best_f[gained] = lowest[gained]
-            tally.best_x[gained] = x[gained, index[gained]]
+        if np.count_nonzero(lowest < tally.best_f):
+            keep_better(tally.best_x, tally.best_f, pick(x, index), lowest)
         return values
 
     def affordable(self, active: Mask) -> Mask:
@@ -178,7 +175,6 @@ class Meter:
     def _look_ahead(self) -> None:
         """Work out what lets most batches skip `_follow`."""
         tally = self.tally
-        self._rows = np.arange(len(tally.position))
         self._quiet = int((self._next_marks() - tally.evaluations).min(initial=NEVER))
         # A little generous: `_follow` makes the exact test.
         reach = tally.optimum + tally.tolerance + 1e-15 * (np.abs(tally.optimum) + tally.tolerance)
@@ -208,7 +204,7 @@ class Meter:
         taken = np.count_nonzero(counted, axis=1)
         spent = rows[tally.evaluations[rows] + taken == self.stop.evaluations]
         if len(spent):
-            self.end(np.isin(self._rows, spent), Reason.EVALUATIONS)
+            self.end(np.bincount(spent, minlength=len(values)) > 0, Reason.EVALUATIONS)
         if self.any_ended:
             values[rows] = np.where(counted, batch, inf)
         return taken

@@ -1,14 +1,13 @@
 """Attaches to a running Ray cluster, or says in one line why that cannot be done."""
 
 import logging
-import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 from ..errors import ClusterError, first_line
-from .ray_local import QUIET, bind_loopback, environment
+from .ray_local import QUIET, environment, reread_environment
 
 KNOCK_SECONDS = 3.0
 
@@ -49,7 +48,7 @@ def attached(address: str, show_prints: bool) -> Iterator[None]:
     with environment(QUIET):
         import ray
 
-        bind_loopback(os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER") == "0")
+        reread_environment()
         try:
             ray.init(address=address, logging_level=logging.ERROR, log_to_driver=show_prints)
         except Exception as error:

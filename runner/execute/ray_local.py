@@ -2,6 +2,7 @@
 
 import logging
 import os
+import secrets
 import shutil
 import socket
 import tempfile
@@ -50,7 +51,9 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
             **dict.fromkeys(("no_proxy", "NO_PROXY"), "127.0.0.1,localhost,::1"),
         }
         try:
-            with environment(QUIET | ONE_THREAD), environment(fenced) as users_own:
+            # A token of this run's own, so that Ray writes none into the user's home.
+            token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
+            with environment(QUIET | ONE_THREAD | token), environment(fenced) as users_own:
                 _start(cores, scratch, show_prints)
             yield users_own
         finally:
@@ -60,17 +63,19 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
             shutil.rmtree(scratch, ignore_errors=True)
 
 
-def bind_loopback(only: bool) -> None:
-    """Ray reads this setting once, on import, which may have been before we set it."""
+def reread_environment() -> None:
+    """Ray reads these two settings once a process, which may have been before we set them."""
     from ray._private import ray_constants
+    from ray._raylet import AuthenticationTokenLoader
 
-    ray_constants.ENABLE_RAY_CLUSTER = not only
+    ray_constants.ENABLE_RAY_CLUSTER = os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER") != "0"
+    AuthenticationTokenLoader.instance().reset_cache()
 
 
 def _start(cores: int, scratch: str, show_prints: bool) -> None:
     import ray
 
-    bind_loopback(True)
+    reread_environment()
     try:
         ray.init(
             address="local",

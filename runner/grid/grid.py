@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import JobError, Place
+from ..words import plain
 from . import job_file, limits
 from .cases import Case, LeftOut, cases_of
 from .job import Job, Stop, as_table, validate
 from .methods import Method, methods_of
-from .names import plain
 from .objectives import Objective, objectives_of
 from .parameters import shown
 from .scenarios import Scenario, scenario_of

@@ -8,15 +8,11 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from ..errors import JobError, brief, suggestion
+from ..words import plain
 from . import limits
 
 ALGORITHM_GROUP = "formicary.algorithms"
 FUNCTION_GROUP = "formicary.functions"
-
-
-def plain(name: str) -> str:
-    """`ACO_R`, `aco-r` and `aco r` are one name."""
-    return re.sub(r"[-_.\s‐–−]", "", name.casefold())
 
 
 def find(name: str, known: Iterable[str]) -> str | None:

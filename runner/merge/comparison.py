@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import FormicaryError, brief, suggestion
+from ..errors import choose
 from . import statistics
 from .cells import PROBLEM
 from .experiment import Experiment
@@ -21,7 +21,7 @@ class Comparison:
     def __init__(self, experiment: Experiment, reference: str | None = None) -> None:
         self.experiment = experiment
         methods, runs = experiment.methods, experiment.runs
-        self.reference = methods[0] if reference is None else _find(reference, methods)
+        self.reference = methods[0] if reference is None else choose("method", reference, methods)
         self.cells = experiment.cells[experiment.cells["runs"] > 0]
         # One number that orders runs: those at the target by their evaluations, then the rest.
         missed = runs["error"].fillna(signed_values(experiment))
@@ -136,16 +136,3 @@ class Comparison:
         p_holm = statistics.corrected(tests, self.cells.loc[rival.index, "problem"].to_numpy())
         p = np.where(np.isnan(p_holm), np.nan, tests.p)
         return pd.DataFrame({"a12": tests.a12, "p": p, "p_holm": p_holm}, index=rival.index)
-
-
-def _find(reference: str, methods: list[str]) -> str:
-    if reference in methods:
-        return reference
-    for method in methods:
-        if "".join(filter(str.isalnum, method.lower())) == "".join(
-            filter(str.isalnum, reference.lower())
-        ):
-            return method
-    raise FormicaryError(
-        f"no method {brief(reference)} in these results; {suggestion(reference, methods)}"
-    )

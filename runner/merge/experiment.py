@@ -1,6 +1,6 @@
 """A result folder as data frames: its planned cells, and the stored runs that belong to them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from ..store.failures import Failure, read_failures
 from ..store.folder import ResultFolder
-from ..store.inventory import planned_seeds
+from ..store.inventory import planned_seeds, rows_by_cell
 from ..store.manifest import read_manifest
 from ..store.parts import Parts
 from ..store.schema import SCHEMA
@@ -59,12 +59,17 @@ class Experiment:
         stored = np.isin(keys, _keys(self.runs["cell"].to_numpy(), self.runs["seed"].to_numpy()))
         return [failure for failure, done in zip(failed, stored, strict=True) if not done]
 
-    def scan(self, columns: Sequence[str]) -> Iterator[tuple[Any, pa.Table]]:
-        """Any columns of the same runs, a part at a time, with each row's cell."""
-        for name, table in self.parts.read(columns):
-            cell = self._cell_of[name]
-            if (counts := cell >= 0).any():
-                yield cell[counts], table if counts.all() else table.filter(counts)
+    def scan(
+        self, columns: Sequence[str], cells: Collection[int] | None = None
+    ) -> Iterator[tuple[Any, pa.Table]]:
+        """Any columns of the same runs, or of some cells', a part at a time, with each row's cell."""
+        wanted = self.cells.index.isin(self.cells.index if cells is None else cells)
+        chosen = {name: (cell >= 0) & wanted[cell] for name, cell in self._cell_of.items()}
+        for name, table in self.parts.read(
+            columns, [name for name in chosen if chosen[name].any()]
+        ):
+            rows = chosen[name]
+            yield self._cell_of[name][rows], table if rows.all() else table.filter(rows)
 
     def labelled(self, columns: Sequence[str]) -> Iterator[tuple[Any, pa.Table]]:
         """As `scan`, under the names that the manifest now gives to methods and functions."""
@@ -109,17 +114,14 @@ class Experiment:
         return runs.assign(success=success.to_numpy(), cell=cell[rows])
 
     def _planned_cells(self, table: pa.Table) -> Any:
-        encoded = table["cell_id"].combine_chunks().dictionary_encode()
-        ids, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
-        seeds = table["seed"].to_numpy()
-        cell = np.array([self._position.get(name, -1) for name in ids], dtype=np.int64)[codes]
-        planned = [self._planned.get(name, range(0)) for name in ids]
-        ceiling = np.array([len(s) if isinstance(s, range) else 0 for s in planned], dtype=int)
-        wanted = seeds < ceiling[codes]
-        for code, listed in enumerate(planned):
-            if not isinstance(listed, range):
-                wanted[codes == code] = np.isin(seeds[codes == code], listed)
-        return np.where(wanted, cell, -1)
+        cell = np.full(len(table), -1)
+        for name, rows, seeds in rows_by_cell(table):
+            if (planned := self._planned.get(name)) is not None:
+                wanted = (
+                    seeds < len(planned) if isinstance(planned, range) else np.isin(seeds, planned)
+                )
+                cell[rows[wanted]] = self._position[name]
+        return cell
 
 
 def _keys(cells: Any, seeds: Any) -> Any:

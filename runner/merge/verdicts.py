@@ -55,7 +55,7 @@ def verdicts(experiment: Experiment) -> pd.DataFrame:
         extra = ["cell_id", "checkpoint_evaluations", "checkpoint_best", "diagnostics"]
         cells = dict(iter(experiment.frame([*SMALL_COLUMNS, *extra]).groupby("cell_id")))
     rows = [_row(figure, [cells.get(cell) for cell in figure["cells"]]) for figure in figures]
-    return pd.DataFrame(rows, columns=[*DESCRIBED, *FOUND, "note"])
+    return pd.DataFrame(rows, columns=[*DESCRIBED, *FOUND, "note", "title"])
 
 
 def tally(table: pd.DataFrame) -> pd.DataFrame:
@@ -69,7 +69,7 @@ def tally(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _row(figure: dict[str, Any], cells: list[Any]) -> dict[str, Any]:
-    row = {key: figure[key] for key in (*DESCRIBED, "published", "note")}
+    row = {key: figure[key] for key in (*DESCRIBED, "published", "note", "title")}
     row |= {"measured": nan, "runs": 0, "provisional": False}
     row["verdict"] = "" if figure["role"] == RIVAL else NOT_RUN
     if not cells or any(runs is None for runs in cells):

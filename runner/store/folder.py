@@ -11,9 +11,14 @@ from pyarrow import ArrowException
 from pyarrow import fs as arrow_fs
 
 from ..errors import StoreError, first_line
+from ..words import slug
 
 STAGING = ".staging"
 ABANDONED_SECONDS = 600
+
+
+def default_folder(job_name: str) -> str:
+    return f"results/{slug(job_name)}"
 
 
 class ResultFolder:

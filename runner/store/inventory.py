@@ -1,8 +1,9 @@
 """Which runs a folder holds, without reading the runs themselves."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,12 +21,8 @@ class Inventory:
         self.parts = Parts(folder)
         pieces: dict[str, list[Seeds]] = defaultdict(list)
         for _, table in self.parts.read(["cell_id", "seed"]):
-            cells = table["cell_id"].combine_chunks().dictionary_encode()
-            codes, seeds = _numbers(cells.indices), _numbers(table["seed"].combine_chunks())
-            order = codes.argsort(kind="stable")
-            groups = np.split(seeds[order], np.bincount(codes).cumsum()[:-1])
-            for cell, group in zip(cells.dictionary.to_pylist(), groups, strict=False):
-                pieces[cell].append(group)
+            for cell, _, seeds in rows_by_cell(table):
+                pieces[cell].append(seeds)
         self._seeds = {cell: np.unique(np.concatenate(groups)) for cell, groups in pieces.items()}
 
     def __len__(self) -> int:
@@ -39,6 +36,12 @@ class Inventory:
         if np.array_equal(stored, wanted):
             return []
         return np.setdiff1d(wanted, stored, assume_unique=True).tolist()
+
+    def holds_rows(self, table: Any) -> NDArray[np.bool_]:
+        held = np.zeros(len(table), dtype=bool)
+        for cell, rows, seeds in rows_by_cell(table):
+            held[rows] = np.isin(seeds, self._seeds.get(cell, []))
+        return held
 
     def holds(self, failure: Failure) -> bool:
         return not self.missing(failure.cell_id, [failure.seed])
@@ -83,5 +86,11 @@ def status_of(folder: ResultFolder, manifest: Manifest) -> Status:
     )
 
 
-def _numbers(array: object) -> Seeds:
-    return np.from_dlpack(array)  # type: ignore[arg-type]  # `to_numpy` would import pandas
+def rows_by_cell(table: Any) -> Iterator[tuple[str, NDArray[np.intp], Seeds]]:
+    """Each cell of a part, with its rows and their seeds."""
+    cells = table["cell_id"].combine_chunks().dictionary_encode()
+    # Arrow's own `to_numpy` would import pandas, which a finished job need not wait for.
+    codes, seeds = np.from_dlpack(cells.indices), np.from_dlpack(table["seed"].combine_chunks())
+    groups = np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1])
+    for cell, rows in zip(cells.dictionary.to_pylist(), groups, strict=False):
+        yield cell, rows, seeds[rows]

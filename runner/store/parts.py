@@ -38,8 +38,10 @@ class Parts:
         self.names = [name for name in folder.names(RUNS) if name.endswith(".parquet")]
         self.damaged: list[str] = []
 
-    def read(self, columns: Sequence[str] | None = None) -> Iterator[tuple[str, pa.Table]]:
-        for name in self.names:
+    def read(
+        self, columns: Sequence[str], names: Sequence[str] | None = None
+    ) -> Iterator[tuple[str, pa.Table]]:
+        for name in self.names if names is None else names:
             content = self._folder.read(f"{RUNS}/{name}")
             if content is None or name in self.damaged:
                 continue
@@ -53,7 +55,7 @@ class Parts:
             self._folder.move(f"{RUNS}/{name}", f"{DAMAGED}/{name}.damaged")
 
 
-def _decode(name: str, content: bytes, columns: Sequence[str] | None) -> pa.Table | None:
+def _decode(name: str, content: bytes, columns: Sequence[str]) -> pa.Table | None:
     checksum = CHECKSUM.fullmatch(name)
     if checksum and int(checksum[1], 16) != zlib.crc32(content):
         return None
@@ -61,6 +63,6 @@ def _decode(name: str, content: bytes, columns: Sequence[str] | None) -> pa.Tabl
         part = pq.ParquetFile(pa.BufferReader(content))
         if not set(SCHEMA.names) <= set(part.schema_arrow.names):
             return None
-        return part.read(list(columns or SCHEMA.names), use_threads=False)
+        return part.read(list(columns), use_threads=False)
     except (pa.ArrowException, OSError):
         return None

@@ -1,0 +1,68 @@
+"""The `formicary` command."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from ..errors import FormicaryError
+from ..version import build
+from . import authoring, clusters, results, running
+from .options import BAD_INPUT
+
+app = typer.Typer(
+    name="formicary",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(running.run)
+app.command()(running.plan)
+app.command()(running.reproduce)
+app.command()(results.status)
+app.command()(results.report)
+app.command()(results.merge)
+app.command()(results.export)
+app.command("list")(authoring.list_names)
+app.command()(authoring.init)
+app.command()(authoring.check)
+app.command()(clusters.submit)
+app.add_typer(clusters.job_app, name="job")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"formicary {build()}")
+        raise typer.Exit
+
+
+@app.callback()
+def overview(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Run grids of optimizers on test functions, and compare them.
+
+    Start with: formicary run quickstart
+
+    Exit status: 0 done, 1 some runs failed, 2 bad input, 130 interrupted.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show is no crash
+            stream.reconfigure(errors="backslashreplace")
+    # Arrow's default allocator keeps far more than a driver ever holds at once.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    try:
+        app(prog_name="formicary")
+    except FormicaryError as error:
+        print(f"error: {' '.join(str(error).split())}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,110 @@
+"""The commands that read result folders."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import StoreError
+from ..words import counted
+from . import options as opt
+
+if TYPE_CHECKING:
+    from ..store.folder import ResultFolder
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    IOH = "ioh"
+
+
+def status(folder: opt.Folder) -> None:
+    """Say how far a folder's job is, and what failed."""
+    from ..store.failures import summarize
+    from ..store.folder import ResultFolder
+    from ..store.inventory import status_of
+    from ..store.manifest import read_manifest
+
+    place = ResultFolder(folder)
+    found = status_of(place, read_manifest(place))
+    print(
+        f"{found.name}: {found.done:,} of {counted(found.planned, 'run')} done, "
+        f"{len(found.failures):,} failed, {found.waiting:,} to go"
+    )
+    for line in summarize(found.failures, most=20):
+        print(f"failed: {line}")
+    for name in found.damaged:
+        print(f"damaged: runs/{name}; running the job again replaces its runs")
+    if found.earlier:
+        print(f"Also kept, and in no table: {counted(found.earlier, 'run')} of earlier jobs")
+
+
+def report(
+    folder: opt.Folder,
+    reference: opt.Reference = None,
+    plots: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="At most so many of a kind. Default: 9.")
+    ] = None,
+    function: Annotated[
+        list[str] | None, typer.Option("--function", "-f", metavar="NAME", help="Plot only this.")
+    ] = None,
+) -> None:
+    """Build the tables, plots and page of a folder, finished or not."""
+    from ..store.folder import ResultFolder
+
+    limit = {} if plots is None else {"plots": plots}
+    show_report(ResultFolder(folder), reference, functions=function or (), **limit)
+
+
+def merge(
+    folders: Annotated[list[str], typer.Argument(metavar="DIR...", help="Results folders.")],
+    out: Annotated[str, typer.Option("--out", "-o", metavar="DIR", help="The joint folder.")],
+    reference: opt.Reference = None,
+    no_report: opt.NoReport = False,
+) -> None:
+    """Join experiments or shards, and report on them together."""
+    from ..merge.join import join
+    from ..store.folder import ResultFolder
+
+    joint = ResultFolder(out)
+    joined = join([ResultFolder(folder) for folder in folders], joint)
+    for name in joined.damaged:
+        print(f"Damaged, and left out: {name}")
+    print(f"Copied {counted(joined.copied, 'run')} to {joint}; {joined.repeated:,} were repeats")
+    if not no_report:
+        show_report(joint, reference)
+
+
+def export(
+    folder: opt.Folder,
+    format: Annotated[
+        Format, typer.Option(case_sensitive=False, help="ioh is for IOHanalyzer.")
+    ] = Format.CSV,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="DIR", help="Default: DIR/export.")
+    ] = None,
+) -> None:
+    """Write the runs for other tools."""
+    from ..merge.experiment import Experiment
+    from ..report.export import export_csv, export_ioh
+    from ..store.folder import ResultFolder
+
+    experiment = Experiment(ResultFolder(folder))
+    out = out or (Path() if "://" in folder else Path(folder).expanduser()) / "export"
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        written = (export_csv if format == Format.CSV else export_ioh)(experiment, out)
+    except OSError as error:
+        raise StoreError(f"cannot write to {out}: {error.strerror}") from None
+    for name in experiment.parts.damaged:
+        print(f"Damaged, and left out: runs/{name}")
+    print(f"Wrote {counted(len(experiment.runs), 'run')} to {written}")
+
+
+def show_report(folder: "ResultFolder", reference: str | None, **choices: Any) -> None:
+    from ..report.build import build_report
+    from ..report.freshness import PAGE
+
+    build_report(folder, reference, show=lambda gist: print(gist, flush=True), **choices)
+    print(f"Report: {folder.show(PAGE)}")

@@ -1,0 +1,146 @@
+"""The commands that run a job or say what it would run."""
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..words import counted
+from . import options as opt
+
+if TYPE_CHECKING:
+    from ..campaign import Resources
+    from ..grid.grid import Grid
+
+
+def run(
+    job: opt.Job = None,
+    out: opt.Out = None,
+    workers: opt.Workers = None,
+    address: opt.Address = None,
+    shard: opt.Shard = None,
+    no_report: opt.NoReport = False,
+    reference: opt.Reference = None,
+    algorithm: opt.Algorithms = None,
+    function: opt.Functions = None,
+    dimension: opt.Dimensions = None,
+    scenario: opt.Scenarios = None,
+    seeds: opt.Seeds = None,
+    evaluations: opt.Evaluations = None,
+    iterations: opt.Iterations = None,
+    seconds: opt.Seconds = None,
+    target: opt.Target = None,
+    stop_at_target: opt.StopAtTarget = None,
+    box: opt.Box = None,
+    optimum: opt.Optimum = None,
+    maximize: opt.Maximize = False,
+    vectorized: opt.Vectorized = False,
+) -> None:
+    """Run a job and print its table. Running again resumes.
+
+    Give a job, or flags, or both: flags replace the job's keys. -a, -f, -d and -s may be repeated.
+    """
+    keys = opt.job_keys(locals())
+    from ..campaign import Resources
+    from ..errors import choose
+    from ..grid.grid import load_grid
+
+    resources = Resources(workers, address, opt.shard_of(shard))
+    grid = load_grid(job, keys)
+    if reference is not None:
+        reference = choose("method", reference, [method.label for method in grid.methods])
+    _carry_out(grid.name, [grid], out, resources, not (no_report or shard), reference=reference)
+
+
+def plan(
+    job: opt.Job = None,
+    out: opt.Out = None,
+    shard: opt.Shard = None,
+    algorithm: opt.Algorithms = None,
+    function: opt.Functions = None,
+    dimension: opt.Dimensions = None,
+    scenario: opt.Scenarios = None,
+    seeds: opt.Seeds = None,
+    evaluations: opt.Evaluations = None,
+    iterations: opt.Iterations = None,
+    seconds: opt.Seconds = None,
+    target: opt.Target = None,
+    stop_at_target: opt.StopAtTarget = None,
+    box: opt.Box = None,
+    optimum: opt.Optimum = None,
+    maximize: opt.Maximize = False,
+    vectorized: opt.Vectorized = False,
+) -> None:
+    """Say what a job would run, what it leaves out and what is done. Writes nothing."""
+    keys = opt.job_keys(locals())
+    from ..grid.grid import load_grid
+    from ..plan import describe_plan
+    from ..store.folder import ResultFolder, default_folder
+
+    grid = load_grid(job, keys)
+    folder = ResultFolder(out or default_folder(grid.name))
+    print("\n".join(describe_plan(grid, folder, opt.shard_of(shard))))
+
+
+def reproduce(
+    paper: Annotated[str, typer.Argument(help="araco, psaco, gaco, dasa, lifecycle, or all.")],
+    table: Annotated[
+        list[str] | None, typer.Option("--table", "-t", metavar="T", help="Only this table.")
+    ] = None,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Fewer and shorter runs; verdicts are provisional.")
+    ] = False,
+    seeds: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="At most so many runs a cell.")
+    ] = None,
+    out: opt.Out = None,
+    workers: opt.Workers = None,
+    address: opt.Address = None,
+) -> None:
+    """Run a paper's protocols, and judge each of its published figures."""
+    from ..campaign import Resources
+    from ..reproduce import protocol
+
+    resources = Resources(workers, address)
+    found = protocol(paper, table or (), quick, seeds)
+    _carry_out(found.name, found.grids, out, resources, True, found.figures)
+
+
+def _carry_out(
+    name: str,
+    grids: Sequence["Grid"],
+    out: str | None,
+    resources: "Resources",
+    report: bool,
+    published: Sequence[dict[str, Any]] = (),
+    reference: str | None = None,
+) -> None:
+    from ..campaign import run_grids
+    from ..report.freshness import PAGE, current_gist
+    from ..store.failures import summarize
+    from ..store.folder import ResultFolder, default_folder
+
+    folder = ResultFolder(out or default_folder(name))
+    try:
+        failures = run_grids(name, grids, folder, resources, published=published)
+        if not report:
+            print(f"Results: {folder}. For tables and plots: formicary report {folder}")
+        elif reference is None and (gist := current_gist(folder)):
+            print(f"{gist}\nReport: {folder.show(PAGE)}")
+        else:
+            from .results import show_report
+
+            show_report(folder, reference)
+    except KeyboardInterrupt:
+        print(
+            f"\nInterrupted. Finished runs are kept in {folder}; "
+            "run the same command again to resume.",
+            file=sys.stderr,
+        )
+        raise typer.Exit(opt.INTERRUPTED) from None
+    if failures:
+        closing = f"{counted(len(failures), 'run')} failed; the next run tries again."
+        lines = [*(f"failed: {line}" for line in summarize(failures)), closing]
+        print(*lines, f"Tracebacks: {folder.show('failures')}", sep="\n", file=sys.stderr)
+        raise typer.Exit(opt.RUNS_FAILED)

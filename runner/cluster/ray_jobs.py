@@ -1,0 +1,131 @@
+"""Submits a job through the Ray Jobs API, and follows it."""
+
+import logging
+import os
+import tempfile
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from sys import executable
+from typing import Any
+
+from ..errors import ClusterError, JobError
+from ..execute.ray_attach import explain, knock
+from ..grid.grid import load_grid
+from ..grid.job_file import locate
+from ..grid.own_code import FileCode
+from ..version import build
+from ..words import slug
+from .templates import render
+
+POLL_SECONDS = 0.5
+UNKNOWN_FAILURE, STOPPED = 1, 130
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    files: dict[str, bytes]
+    notes: list[str]
+
+
+def upload_of(job: str, out: str | None) -> Upload:
+    """The job file and the code that it names, laid out as here, and a script that runs them."""
+    if not out or not ("://" in out or PurePosixPath(out).is_absolute()):
+        raise JobError(
+            "--out must be an absolute path on the cluster's head, or an s3:// URI: "
+            "the job's own folder there is deleted when it ends"
+        )
+    grid, path = load_grid(job), locate(job).resolve()
+    files, notes = {path: path.read_bytes()}, []
+    for code in {item.code for item in (*grid.methods, *grid.cases) if item.code}:
+        if not isinstance(code, FileCode):
+            continue
+        place = code.name.rpartition(":")[0]
+        by_relative_path = place.endswith(".py") and not Path(place).expanduser().is_absolute()
+        if by_relative_path or (code.root == path.parent and not place.endswith(".py")):
+            files |= {code.root / name: content for name, content in code.files.items()}
+        else:
+            notes.append(f"{code.name} is not named relative to the job, so the head must have it")
+    root = Path(os.path.commonpath([file.parent for file in files]))
+    packed = {f"files/{file.relative_to(root).as_posix()}": data for file, data in files.items()}
+    inside = f"files/{path.relative_to(root).as_posix()}"
+    script = render("ray-job", job=inside, out=out, build=build(), python=executable)
+    return Upload(grid.name, packed | {"launch.sh": script.encode()}, notes)
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        self._address = address if "://" in address else f"http://{address}"
+        if not self._address.startswith("http"):
+            raise ClusterError(f"the Jobs API has an address like http://HOST:8265, not {address}")
+        knock(self._address, 443 if self._address.startswith("https") else 80)
+        with self._asking():
+            from ray.job_submission import JobSubmissionClient
+
+            logging.disable(logging.INFO)  # Ray narrates every upload
+            # Ray would let these override the address that the user gave.
+            for name in ("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS"):
+                os.environ.pop(name, None)
+            self._client: Any = JobSubmissionClient(self._address)
+
+    def submit(self, upload: Upload) -> str:
+        with tempfile.TemporaryDirectory() as staging, self._asking():
+            for name, content in upload.files.items():
+                Path(staging, name).parent.mkdir(parents=True, exist_ok=True)
+                Path(staging, name).write_bytes(content)
+            return self._client.submit_job(
+                entrypoint="exec bash launch.sh",
+                runtime_env={"working_dir": staging},
+                submission_id=f"formicary-{slug(upload.name)}-{uuid.uuid4().hex[:8]}",
+            )
+
+    def status(self, job_id: str) -> str:
+        with self._asking():
+            info = self._client.get_job_info(job_id)
+        code = "" if info.driver_exit_code is None else f", exit status {info.driver_exit_code}"
+        return f"{job_id}: {info.status.value.lower()}{code}"
+
+    def log(self, job_id: str) -> str:
+        with self._asking():
+            return self._client.get_job_logs(job_id)
+
+    def stop(self, job_id: str) -> bool:
+        with self._asking():
+            return self._client.stop_job(job_id)
+
+    def follow(self, job_id: str, show: Callable[[str], None]) -> int:
+        """Pass the log on as it grows, and give the job's exit status."""
+        shown = 0
+        while True:
+            with self._asking():
+                info = self._client.get_job_info(job_id)
+            text = self.log(job_id)
+            show(text[shown:])
+            shown = len(text)
+            if info.status.is_terminal():
+                break
+            time.sleep(POLL_SECONDS)
+        if info.status.value == "STOPPED":
+            return STOPPED
+        if info.status.value == "SUCCEEDED":
+            return 0
+        if (info.driver_exit_code or 0) > 0:
+            return info.driver_exit_code
+        show(f"{(info.message or 'The job failed').splitlines()[0]}\n")
+        return UNKNOWN_FAILURE
+
+    @contextmanager
+    def _asking(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError:
+            raise ClusterError(
+                f"the Jobs API at {self._address} does not answer; if its head has died, "
+                "submitting again resumes"
+            ) from None
+        except Exception as error:
+            raise explain(error, self._address) from None

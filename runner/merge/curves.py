@@ -1,0 +1,84 @@
+"""What the plots draw from the runs' traces."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from .experiment import Experiment
+from .statistics import Array
+
+CURVE_RUNS = 1000  # the first so many seeds of a cell make its convergence curve
+TARGETS, EASIEST_TARGET, DEFAULT_HARDEST = 51, 1e2, 1e-8
+BINS_A_DECADE, DECADES = 20, 16
+TRACE = ["trace_evaluations", "trace_best", "optimum"]
+
+
+class Curve(NamedTuple):
+    evaluations: Array
+    low: Array  # quartiles of the error, or of the best value where the optimum is unknown
+    median: Array
+    high: Array
+
+
+def convergence(experiment: Experiment, cells: Collection[int]) -> dict[int, Curve]:
+    """A run that has ended keeps its last value."""
+    runs = experiment.runs[experiment.runs["cell"].isin(cells)]
+    last_seed = runs.groupby("cell").head(CURVE_RUNS).groupby("cell")["seed"].max()
+    last_seed = last_seed.reindex(experiment.cells.index, fill_value=-1).to_numpy()
+    traces = defaultdict(list)
+    for cell, table in experiment.scan([*TRACE, "seed"], cells):
+        chosen = table["seed"].to_numpy() <= last_seed[cell]
+        for owner, row in zip(cell[chosen], table.filter(chosen).to_pylist(), strict=True):
+            best = np.array(row["trace_best"])
+            if len(best):
+                best = best if row["optimum"] is None else np.abs(best - row["optimum"])
+                traces[int(owner)].append((np.array(row["trace_evaluations"]), best))
+    maximized = experiment.cells["maximize"] & ~experiment.cells.index.isin(
+        runs.dropna(subset="optimum")["cell"]
+    )
+    return {cell: _quartiles(found, bool(maximized[cell])) for cell, found in traces.items()}
+
+
+def _quartiles(traces: list[tuple[Any, Array]], maximized: bool) -> Curve:
+    grid = max((counts for counts, _ in traces), key=lambda counts: counts[-1])
+    values = np.array(
+        [best[counts.searchsorted(grid, side="right") - 1] for counts, best in traces]
+    )
+    values[np.isnan(values)] = -np.inf if maximized else np.inf
+    with np.errstate(invalid="ignore"):
+        return Curve(grid, *np.quantile(values, [0.25, 0.5, 0.75], axis=0))
+
+
+def ecdf(experiment: Experiment, cells: pd.DataFrame) -> tuple[Array, pd.DataFrame]:
+    """The share of (run, target) pairs reached within each number of evaluations.
+
+    Gives those numbers, and a row of shares for each dimension, scenario and method in `cells`.
+    Each problem weighs the same. Targets are log-spaced down to the stop rule's own.
+    """
+    keys = ["dimension", "scenario", "algorithm"]
+    grouped, everything = cells.groupby(keys, sort=False), experiment.cells
+    group = grouped.ngroup().reindex(everything.index, fill_value=-1).to_numpy()
+    weight = 1 / (cells["runs"] * grouped["runs"].transform("size") * TARGETS)
+    weight = weight.reindex(everything.index, fill_value=0).to_numpy()
+    target, relative = everything["target"].to_numpy(), everything["relative_target"].to_numpy()
+    bins = BINS_A_DECADE * DECADES
+    edges = np.rint(10 ** (np.arange(bins) / BINS_A_DECADE))
+    gains = np.zeros(grouped.ngroups * bins)
+    for cell, table in experiment.scan(TRACE, cells.index):
+        counts, best = (pc.list_flatten(table[name]).to_numpy() for name in TRACE[:2])
+        run = np.repeat(np.arange(len(cell)), pc.list_value_length(table[TRACE[0]]).to_numpy())
+        optimum = table["optimum"].to_numpy()
+        hardest = target[cell] + relative[cell] * np.abs(optimum)
+        hardest = np.where(hardest > 0, hardest, DEFAULT_HARDEST)
+        span = np.log(np.maximum(EASIEST_TARGET, 100 * hardest) / hardest)
+        with np.errstate(all="ignore"):
+            above = np.log(np.abs(best - optimum[run]) / hardest[run]) / span[run]
+        reached = np.nan_to_num(TARGETS - np.ceil(above * (TARGETS - 1)).clip(0, TARGETS))
+        new = np.where(np.diff(run, prepend=-1) > 0, reached, np.diff(reached, prepend=0))
+        slot = group[cell][run] * bins + edges.searchsorted(counts)
+        gains += np.bincount(slot, new * weight[cell][run], len(gains))
+    return edges, pd.DataFrame(gains.reshape(-1, bins).cumsum(1), index=grouped.size().index)

@@ -1,0 +1,179 @@
+"""What a reader should be told first: what is missing, who wins, and how surely."""
+
+from collections.abc import Iterator, Sequence
+from math import isnan
+from typing import Any
+
+import pandas as pd
+
+from ..merge import bias, verdicts
+from ..merge.analysis import Analysis
+from ..merge.comparison import ALL, BEST, TIED, UNTESTED
+from ..merge.statistics import ALPHA
+from ..store.failures import summarize
+from ..words import counted
+from .numbers import percent, scientific
+from .table import Column, Table, listing
+
+
+def caveats(analysis: Analysis) -> Iterator[str]:
+    experiment = analysis.experiment
+    cells, failures = experiment.cells, experiment.failures
+    short = cells[cells["runs"] < cells["planned"]]
+    if missing := int((short["planned"] - short["runs"]).sum()):
+        names = [
+            f"{cell.algorithm} on {cell.function}, {cell.dimension}-D, {cell.scenario} "
+            f"({cell.runs} of {cell.planned})"
+            for cell in short.head(3).itertuples()
+        ]
+        more = f"; and {counted(len(short) - 3, 'more cell')}" if len(short) > 3 else ""
+        yield (
+            f"Incomplete: {missing:,} of {cells['planned'].sum():,} runs are missing "
+            f"({len(failures):,} failed, {missing - len(failures):,} not run yet). "
+            f"Short of runs: {'; '.join(names)}{more}."
+        )
+    yield from (f"Failed: {line}" for line in summarize(failures))
+    for name in experiment.parts.damaged:
+        yield f"Damaged, and left out: runs/{name}. Running the job again replaces its runs."
+    if barren := int(analysis.summary["no_finite_value"].sum()):
+        yield f"{counted(barren, 'run')} saw no finite value, and rank last."
+    if (cells["function"] != cells["plain_function"]).any():
+        yield (
+            "Some problems ran under different stop rules or definitions. Each is marked in "
+            "square brackets, and is compared only within itself."
+        )
+    if not cells["equal_budgets"].all() and len(experiment.methods) > 1:
+        yield (
+            "The stop rule counts iterations, seconds or the grid step, so methods may have had "
+            "different numbers of evaluations."
+        )
+
+
+def answer(analysis: Analysis) -> list[str]:
+    """The first sentence is the headline."""
+    if len(analysis.published):
+        return _reproduction(analysis.published)
+    comparison, summary = analysis.comparison, analysis.summary
+    if summary.empty:
+        return ["No run has finished yet."]
+    if summary["algorithm"].nunique() == 1:
+        sentences = _alone(summary)
+    elif comparison.ranks.empty:
+        sentences = ["No problem has runs of every method, so there is no overall ranking."]
+    else:
+        sentences = _overall(analysis)
+    flagged = analysis.bias[analysis.bias["verdict"] == bias.BIASED]
+    if len(flagged):
+        names = _joined(list(flagged["algorithm"].unique()))
+        sentences.append(f"Biased, and much worse when the optimum moves: {names}.")
+    return sentences
+
+
+def leaders(analysis: Analysis) -> Table | None:
+    """Who is first in each dimension and scenario."""
+    comparison = analysis.comparison
+    rows = []
+    test: Any
+    for test in comparison.friedman[comparison.friedman["dimension"] != ALL].itertuples():
+        ranks = _ranks(analysis, test.dimension, test.scenario)
+        first = ranks[ranks["mean_rank"] == ranks["mean_rank"].iloc[0]]
+        if isnan(test.p):
+            close = test.note.partition(":")[0] + " to say"
+        else:
+            close = _joined(list(_not_separated(ranks, test)[len(first) :])) or "none"
+        record = f"{first['best_or_tied'].max()} of {test.problems}"
+        rows.append(
+            [test.dimension, test.scenario, _joined(list(first["algorithm"])), record, close]
+        )
+    headers = ["dimension", "scenario", "first", "best or tied on", "not shown to be behind it"]
+    columns = [Column(name, name) for name in headers]
+    frame = pd.DataFrame(rows, columns=headers)
+    return listing("leaders", "Who is first, and where", "", frame, columns, 5) if rows else None
+
+
+def _ranks(analysis: Analysis, dimension: object, scenario: object) -> pd.DataFrame:
+    ranks = analysis.comparison.ranks
+    return ranks[(ranks["dimension"] == dimension) & (ranks["scenario"] == scenario)]
+
+
+def _not_separated(ranks: pd.DataFrame, test: Any) -> Any:
+    """The first, and those that the test across problems does not put behind it."""
+    gap = ranks["mean_rank"] - ranks["mean_rank"].iloc[0]
+    return ranks["algorithm"][(gap <= test.critical_difference) | (test.p >= ALPHA)].to_numpy()
+
+
+def _overall(analysis: Analysis) -> list[str]:
+    standings = analysis.comparison.standings
+    ranks, test = _ranks(analysis, ALL, ALL), analysis.comparison.friedman.iloc[0]
+    top = ranks.iloc[0]
+    first = list(ranks["algorithm"][ranks["mean_rank"] == top["mean_rank"]])
+    verb = "ranks first" if len(first) == 1 else "share first place"
+    sentences = [
+        f"{_joined(first)} {verb} of {len(ranks)} methods, on {counted(test.problems, 'problem')}."
+    ]
+
+    others = standings[standings["algorithm"] != top["algorithm"]]
+    if (standings["standing"] == UNTESTED).any() and standings["p_holm"].isna().all():
+        sentences.append("There are too few seeds to test the differences on any one problem.")
+    elif len(first) == 1:
+        by_problem = [others[name] for name in ("function", "dimension", "scenario")]
+        clear = (~others["standing"].isin((BEST, TIED, UNTESTED))).groupby(by_problem).sum()
+        sentences.append(
+            f"It is the best, or tied with the best, on {top['best_or_tied']}, and significantly "
+            f"better than every other method on {(clear == len(ranks) - 1).sum()}."
+        )
+    if isnan(test.p):
+        sentences.append(f"For a test across problems there are {test.note}.")
+    elif test.p >= ALPHA:
+        sentences.append(
+            f"Across problems the order may be chance (Friedman p = {scientific(test.p)})."
+        )
+    else:
+        close = list(_not_separated(ranks, test))
+        behind = [method for method in ranks["algorithm"] if method not in close]
+        clauses = [f"Across problems the methods differ (Friedman p = {scientific(test.p)})."]
+        clauses += [f"Significantly behind: {_joined(behind)}."] * bool(behind)
+        clauses += [f"Not shown to be behind: {_joined(close[len(first) :])}."] * (
+            len(close) > len(first)
+        )
+        sentences.append(" ".join(clauses))
+    return sentences
+
+
+def _alone(summary: pd.DataFrame) -> list[str]:
+    name, judged = summary["algorithm"].iloc[0], summary[summary["success_rate"].notna()]
+    alone = "It is the only method here, so there is nothing to rank."
+    if judged.empty:
+        return [
+            f"{name} made {counted(summary['runs'].sum(), 'run')}, with no known optimum.",
+            alone,
+        ]
+    share = (judged["success_rate"] * judged["runs"]).sum() / judged["runs"].sum()
+    return [
+        f"{name} reached the target in {percent(share)} of {counted(judged['runs'].sum(), 'run')}.",
+        alone,
+    ]
+
+
+def _reproduction(published: pd.DataFrame) -> list[str]:
+    own = published[published["role"] == verdicts.MAIN]
+    found = own["verdict"].value_counts()
+    kinds = (verdicts.REPRODUCED, verdicts.BETTER, verdicts.WORSE, verdicts.DIFFERS)
+    same, better, worse, differ = (int(found.get(kind, 0)) for kind in kinds)
+    judged = same + better + worse + differ
+    rest = f"Measured here, {better:,} are better than published and {worse:,} are worse"
+    sentences = [
+        f"{same:,} of {judged:,} published figures reproduce.",
+        rest + (f"; {differ:,} differ, with neither direction better." if differ else "."),
+    ]
+    if not_run := int(found.get(verdicts.NOT_RUN, 0)):
+        sentences.append(f"Another {not_run:,} were not measured.")
+    if own["provisional"].any():
+        sentences.append("Provisional: some runs were fewer or shorter than the paper's.")
+    return sentences
+
+
+def _joined(names: Sequence[str]) -> str:
+    if len(names) > 8:
+        names = [*names[:6], f"{len(names) - 6} more"]
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

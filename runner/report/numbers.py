@@ -1,0 +1,56 @@
+"""Numbers as the tables print them."""
+
+from math import isinf, isnan
+
+NOTHING = "-"
+
+
+def scientific(value: float, digits: int = 2) -> str:
+    """1.2e-9, 0.034, 56 or 7.8e4: at most `digits` + 5 characters for a usual error."""
+    if isnan(value):
+        return NOTHING
+    if isinf(value) or value == 0:
+        return f"{value + 0.0:g}"
+    rounded = float(f"{value:.{digits}g}")
+    if 0.01 <= abs(rounded) < 10 ** max(digits, 4):
+        return f"{rounded:.15g}"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa.rstrip('0').rstrip('.') if digits > 3 else mantissa}e{int(exponent)}"
+
+
+def precise(value: float) -> str:
+    return scientific(value, 7)
+
+
+def count(value: float) -> str:
+    if isnan(value) or isinf(value):
+        return scientific(value)
+    return f"{value:,.0f}" if value >= 100 or value == int(value) else f"{value:.1f}"
+
+
+def short_count(value: float) -> str:
+    """At most five characters: 987, 12.3k, 456k, 7.89M."""
+    if isnan(value) or isinf(value):
+        return scientific(value)
+    if value < 99_999.5:
+        return f"{value:.0f}"
+    rounded = float(f"{value:.3g}")
+    size, unit = next(
+        s for s in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")) if rounded >= s[0]
+    )
+    return f"{rounded / size:.3g}{unit}"
+
+
+def percent(share: float) -> str:
+    """Only all is 100%, and only none is 0%."""
+    if isnan(share):
+        return NOTHING
+    return f"{min(max(100 * share, 1), 99) if 0 < share < 1 else 100 * share:.0f}%"
+
+
+def fixed(value: float) -> str:
+    return NOTHING if isnan(value) else f"{value:.2f}"
+
+
+def factor(value: float) -> str:
+    return NOTHING if isnan(value) else f"×{scientific(value)}"

@@ -1,0 +1,92 @@
+"""report/index.html: one page that needs no network and no other file."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from ..merge.analysis import Analysis
+from . import findings
+from .comparison_tables import MEASURES
+from .plots import Plot
+from .table import Block, Table
+
+TABLE_ENTRIES = 4000  # of one table on the page; its files hold all
+PUBLISHED_ENTRIES = 12_000
+PLOT_BYTES = 4_000_000
+WORDY = 24  # an entry longer than this is set as text, not as a number
+
+TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def page(analysis: Analysis, tables: dict[str, Table], plots: Sequence[Plot]) -> str:
+    experiment = analysis.experiment
+    manifest, cells = experiment.manifest, experiment.cells
+    leaders = None if manifest.published else findings.leaders(analysis)
+    shown = {name: _shortened(table) for name, table in tables.items()}
+    solved = (analysis.summary["success_rate"] > 0).mean() > 0.5 if len(analysis.summary) else False
+    versions = [*(grid.versions for grid in manifest.grids), *manifest.earlier_versions]
+    return TEMPLATES.get_template("index.html").render(
+        name=manifest.name,
+        runs=len(experiment.runs),
+        methods=len(experiment.methods),
+        problems=cells["problem"].nunique(),
+        caveats=list(findings.caveats(analysis)),
+        answer=findings.answer(analysis),
+        leaders=leaders and _shortened(leaders),
+        tables=shown,
+        measures=[name for name in MEASURES if name in shown],
+        first_measure="ert" if solved else "median_error",
+        plots=_embedded(plots),
+        dimensions=sorted(cells["dimension"].unique()),
+        scenarios=list(cells["scenario"].unique()),
+        stop_rules=list(cells["stop"].unique()[:10]),
+        jobs=list(dict.fromkeys(tomli_w.dumps(grid.job)[:20_000] for grid in manifest.grids))[:50],
+        left_out=[item for grid in manifest.grids for item in grid.left_out][:50],
+        versions=[found for index, found in enumerate(versions) if found not in versions[:index]],
+    )
+
+
+def _shortened(table: Table) -> dict[str, Any]:
+    room, cut = PUBLISHED_ENTRIES if table.name == "published" else TABLE_ENTRIES, False
+    blocks: list[tuple[Block, list[bool]]] = []
+    for block in table.blocks():
+        rows = block.rows[: room // len(block.header)]
+        room -= len(rows) * len(block.header)
+        cut = len(rows) < len(block.rows)
+        if rows:
+            wordy = [
+                any(len(text) > WORDY and text[0].isalpha() for text in column)
+                for column in zip(*rows, strict=True)
+            ]
+            blocks.append((replace(block, rows=rows), wordy))
+        if cut:
+            break
+    return {
+        "name": table.name,
+        "title": table.title,
+        "note": table.note,
+        "blocks": blocks,
+        "cut": cut,
+    }
+
+
+def _embedded(plots: Sequence[Plot]) -> dict[str, list[tuple[Plot, str]]]:
+    """By kind, each with its image's address: in the page while that stays small."""
+    by_kind: dict[str, list[tuple[Plot, str]]] = {}
+    room = PLOT_BYTES
+    for plot in plots:
+        room -= len(plot.svg)
+        inline = "data:image/svg+xml;base64," + base64.b64encode(plot.svg).decode()
+        by_kind.setdefault(plot.kind, []).append((plot, inline if room > 0 else ""))
+    return by_kind
