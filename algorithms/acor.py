@@ -59,7 +59,7 @@ class ACOR(Algorithm):
         return distance * arena.random.normal(self.ants, arena.dimension)
 
     def rotated_moves(self, offsets: Array, arena: Arena) -> Array:
-        """Build each ant's axes one by one, each toward a member that is far off the earlier ones."""
+        """Build each ant's axes in turn, each toward a member far off the earlier ones."""
         rest = np.ascontiguousarray(offsets.swapaxes(2, 3))  # (runs, ants, k, D)
         move = np.zeros((arena.runs, self.ants, arena.dimension))
         for _ in range(arena.dimension):

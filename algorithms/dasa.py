@@ -100,7 +100,7 @@ class DASA(Algorithm):
             return np.floor(np.log(size) / np.log(self.base) + 1e-9)
 
         finest = exponent(self.precision)
-        reach = np.where(width > 0, np.maximum(exponent(width / 2) - finest + 1, 1), 0)
+        reach = (exponent(np.maximum(width / 2, self.precision)) - finest + 1) * (width > 0)
         sizes = float(self.base) ** (finest + np.arange(reach.max()))
         return Graph(reach, np.concatenate([-sizes[::-1], [0], sizes]))
 

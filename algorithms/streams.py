@@ -85,6 +85,8 @@ class _Blocks:
         size = prod(shape)
         if where is None:
             return self._evenly(size).reshape(len(self._fills), *shape)
+        if not where.any():
+            return np.empty((0, *shape))
         if where.all():
             return self._evenly(size * where[0].size).reshape(where.size, *shape)
         counts = np.count_nonzero(where.reshape(len(where), -1), axis=1)

@@ -32,4 +32,4 @@ def slug(text: str) -> str:
 
 def plain(name: str) -> str:
     """`ACO_R`, `aco-r` and `aco r` are one name."""
-    return re.sub(r"[-_.\s‐–−]", "", name.casefold())
+    return re.sub(r"[-_.\s\u2010–−]", "", name.casefold())

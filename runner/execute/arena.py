@@ -19,7 +19,7 @@ class AllRunsEnded(BaseException):
 
 
 class MeteredArena:
-    """Implements `algorithms.Arena`. What the driver needs and a method must not see is in `rig`."""
+    """Implements `algorithms.Arena`. What a method must not see is in the rig."""
 
     def __init__(self, case: Case, seeds: Sequence[int], rig: "Rig") -> None:
         self.runs, self.dimension = len(seeds), case.dimension

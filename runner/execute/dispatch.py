@@ -25,10 +25,8 @@ def dispatch(
             if backlog.retry(task):
                 return
             stack = task.stacks[0]
-            cause = result.cause
-            if grid.cases[stack.case].stop.seconds:
-                cause += ", or hung past the time limit in compiled code"
-            result = Harvest(failures=failures_of(grid, stack, stack.seeds, cause))
+            lost = failures_of(grid, stack, stack.seeds, result.cause, result.details)
+            result = Harvest(failures=lost)
         if result.part:
             commit(folder, result.part)
         if result.failures:

@@ -16,6 +16,7 @@ class Crash:
     """A task's worker, or its node, died."""
 
     cause: str
+    details: str = ""
 
 
 class Pool(Protocol):

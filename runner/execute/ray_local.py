@@ -3,13 +3,15 @@
 import logging
 import os
 import secrets
-import shutil
 import socket
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from ..errors import ClusterError, first_line
+from . import sweeper
 
 OBJECT_STORE_BYTES = 400 * 2**20
 LONGEST_TEMP_PATH = 25  # Ray adds about 80 bytes, and a socket's path holds 107
@@ -39,10 +41,9 @@ def environment(changes: Mapping[str, str]) -> Iterator[dict[str, str | None]]:
 @contextmanager
 def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
     """Yields the user's own values of the variables that the workers inherit changed."""
-    scratch = tempfile.mkdtemp(prefix="ant", dir=_temp_base())
     # Ray's head asks cloud metadata servers who hosts it, whatever its settings. A proxy that
     # refuses keeps that on this machine: the port is bound, so nothing else can listen on it.
-    with socket.socket() as closed_port:
+    with _swept_folder() as scratch, socket.socket() as closed_port:
         closed_port.bind(("127.0.0.1", 0))
         proxy = f"http://127.0.0.1:{closed_port.getsockname()[1]}"
         fenced = {
@@ -50,17 +51,30 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
             **dict.fromkeys(("http_proxy", "HTTP_PROXY"), proxy),
             **dict.fromkeys(("no_proxy", "NO_PROXY"), "127.0.0.1,localhost,::1"),
         }
+        # A token of this run's own, so that Ray writes none into the user's home.
+        private = {"RAY_AUTH_TOKEN": secrets.token_hex(32), sweeper.MARK: scratch}
+        private["SPT_NOENV"] = "1"  # or a process that takes a title would overwrite the mark
         try:
-            # A token of this run's own, so that Ray writes none into the user's home.
-            token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
-            with environment(QUIET | ONE_THREAD | token), environment(fenced) as users_own:
+            with environment(QUIET | ONE_THREAD | private), environment(fenced) as users_own:
                 _start(cores, scratch, show_prints)
             yield users_own
         finally:
-            import ray
+            if "ray" in sys.modules:
+                sys.modules["ray"].shutdown()
 
-            ray.shutdown()
-            shutil.rmtree(scratch, ignore_errors=True)
+
+@contextmanager
+def _swept_folder() -> Iterator[str]:
+    """A folder for Ray. It goes, with what is left of Ray, however this process ends."""
+    scratch = os.path.realpath(tempfile.mkdtemp(prefix="ant", dir=_temp_base()))
+    with subprocess.Popen(
+        [sys.executable, "-I", "-S", sweeper.__file__, scratch],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    ):
+        yield scratch
 
 
 def reread_environment() -> None:

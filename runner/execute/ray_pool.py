@@ -19,10 +19,10 @@ from .pool import Crash
 from .progress import Progress
 from .ray_attach import attached
 from .ray_local import local_ray
-from .ray_task import board_class, entry_point
+from .ray_task import board_class, entry_point, last_words
 from .worker import Harvest
 
-POLL_SECONDS, SURVEY_SECONDS, PATIENCE_SECONDS = 0.25, 1.0, 3.0
+POLL_SECONDS, SURVEY_SECONDS, PATIENCE_SECONDS, ASKING_SECONDS = 0.25, 1.0, 3.0, 10.0
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def ray_pool(
 ) -> Iterator["RayPool"]:
     """Ray at `address`; else the one that this process is connected to; else a private one."""
     packed = cloudpickle.dumps(grid)  # first, since own code may refuse
-    own_code = any(item.code for item in (*grid.methods, *grid.cases))
+    own_code = grid.has_own_code
     setup: dict[str, Any] = {
         "key": uuid.uuid4().hex,
         "build": build(),
@@ -78,7 +78,7 @@ class RayPool:
         self._said_waiting = False
         self.slots = self._count_slots()
         if shared:
-            self._check_nodes()
+            self._ask_every_node("ping")  # another Formicary shows now, not in mid-run
 
     @property
     def in_flight(self) -> int:
@@ -95,7 +95,7 @@ class RayPool:
             self._board = self._ray.remote(num_cpus=0, max_restarts=-1)(board_class()).remote()
         number = next(self._numbers)
         reply = self._remote.remote(
-            self._setup, self._grid, pickle.dumps(task), number, self._board
+            self._setup, "work", self._grid, pickle.dumps(task), number, self._board
         )
         self._running[reply] = number, task
 
@@ -104,7 +104,7 @@ class RayPool:
         if wait:
             self._ray.wait(replies, timeout=POLL_SECONDS)
         ready = self._ray.wait(replies, num_returns=len(replies), timeout=0)[0] if replies else []
-        ended = [(self._running.pop(reply)[1], self._result(reply)) for reply in ready]
+        ended = [self._settle(reply) for reply in ready]
         if ended:
             self._heard = monotonic()
         if wait and monotonic() - self._surveyed > SURVEY_SECONDS:
@@ -117,6 +117,17 @@ class RayPool:
             with suppress(Exception):
                 for reply in self._running:
                     self._ray.cancel(reply, force=True)
+
+    def _settle(self, reply: Any) -> tuple[Task, Harvest | Crash]:
+        number, task = self._running.pop(reply)
+        result = self._result(reply)
+        if isinstance(result, Crash) and self._own_code:
+            if self._shared:
+                notes = self._ask_every_node("last_words", number)
+            else:
+                notes = [last_words(self._setup["key"], number)]
+            result = next((Crash(*note) for note in notes if isinstance(note, tuple)), result)
+        return task, result
 
     def _result(self, reply: Any) -> Any:
         errors = self._ray.exceptions
@@ -138,20 +149,19 @@ class RayPool:
         cores = int(self._ray.cluster_resources().get("CPU", 0))
         return max(min(cores, self._most or cores), 1)
 
-    def _check_nodes(self) -> None:
-        """Find a node with another Formicary now, not when a task first reaches it."""
+    def _ask_every_node(self, *request: object) -> list[Any]:
         from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy as OnNode
 
-        probes = [
+        replies = [
             self._remote.options(
                 num_cpus=0, scheduling_strategy=OnNode(node["NodeID"], soft=False)
-            ).remote(self._setup)
+            ).remote(self._setup, *request)
             for node in self._ray.nodes()
             if node["Alive"] and node["Resources"].get("CPU")
         ]
-        if probes:
-            for reply in self._ray.wait(probes, num_returns=len(probes), timeout=10)[0]:
-                self._result(reply)
+        if replies:
+            replies = self._ray.wait(replies, num_returns=len(replies), timeout=ASKING_SECONDS)[0]
+        return [self._result(reply) for reply in replies]
 
     def _survey(self) -> None:
         self._surveyed = monotonic()

@@ -1,34 +1,81 @@
 """The code that a Ray worker is sent."""
 
+import faulthandler
 import pickle
-from collections.abc import Callable
-from typing import Any
+import re
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import IO, Any
 
 from threadpoolctl import threadpool_limits
 
 from ..grid.grid import Grid
+from ..grid.identity import is_installed
 from .worker import Harvest, run_task
 
 _unpacked: dict[str, Grid] = {}
 
 
-def work(key: str, grid: bytes, task: bytes, number: int, board: Any) -> Harvest:
+def work(key: str, packed_grid: bytes, packed_task: bytes, number: int, board: Any) -> Harvest:
     if key not in _unpacked:  # kept between tasks, so that a user's file is loaded once
         _unpacked.clear()
-        _unpacked[key] = pickle.loads(grid)
+        _unpacked[key] = pickle.loads(packed_grid)
         threadpool_limits(1)
+    grid = _unpacked[key]
 
     def report(evaluations: int) -> None:
         if board is not None:
             board.post.remote(number, evaluations)
 
-    return run_task(_unpacked[key], pickle.loads(task), report, may_kill=True)
+    with _crash_log(key, number) if grid.has_own_code else nullcontext() as log:
+        return run_task(grid, pickle.loads(packed_task), report, log)
+
+
+def ping(key: str) -> None:
+    """Getting here shows that the node has our Formicary."""
+
+
+def last_words(key: str, number: int) -> tuple[str, str] | None:
+    """Why a task's worker died on this node, and its stack, if it could still write them down."""
+    path = _crash_path(key, number)
+    if not path.exists():
+        return None
+    text = path.read_text(errors="replace")
+    path.unlink(missing_ok=True)
+    if text.startswith("Timeout"):
+        cause = "it hung in compiled code, past the time limit"
+    elif fatal := re.match(r"Fatal Python error: (.*)", text):
+        cause = fatal[1].lower()
+    else:
+        return None
+    frames = re.findall(r'File "(.*)", line (\d+)', text)
+    own = [f" ({Path(file).name}:{line})" for file, line in frames if not is_installed(file)]
+    return f"the worker died: {cause}{''.join(own[:1])}", text[-4000:]
+
+
+def _crash_path(key: str, number: int) -> Path:
+    return Path(tempfile.gettempdir(), f"formicary-{key}-{number}.crash")
+
+
+@contextmanager
+def _crash_log(key: str, number: int) -> Iterator[IO[str]]:
+    path = _crash_path(key, number)
+    with path.open("x") as log:
+        faulthandler.enable(log, all_threads=False)
+        try:
+            yield log
+        finally:
+            faulthandler.enable(sys.__stderr__ or 2, all_threads=False)
+            path.unlink(missing_ok=True)
 
 
 def entry_point() -> Callable[..., Any]:
     """A function that travels whole, so that a node without our Formicary can still say so."""
 
-    def formicary_task(setup: dict[str, Any], *task: Any) -> Any:
+    def formicary_task(setup: dict[str, Any], action: str, *arguments: Any) -> Any:
         import os
         import sys
 
@@ -48,9 +95,9 @@ def entry_point() -> Callable[..., Any]:
         if found != f"Formicary {setup['build']}":
             node = ray.util.get_node_ip_address()
             return f"node {node} has {found}, and this machine has Formicary {setup['build']}"
-        from formicary.runner.execute.ray_task import work
+        from formicary.runner.execute import ray_task
 
-        return work(setup["key"], *task) if task else None
+        return getattr(ray_task, action)(setup["key"], *arguments)
 
     return formicary_task
 

@@ -13,7 +13,7 @@ from ..store.schema import SCHEMA, cell_id, run_id
 from .meter import Reason
 from .stack import Outcome
 
-REASONS = pa.array([reason.name.lower() for reason in Reason])
+REASONS = [reason.name.lower() for reason in Reason]
 
 
 def rows_of(method: Method, case: Case, outcome: Outcome) -> pa.RecordBatch:
@@ -40,7 +40,7 @@ def rows_of(method: Method, case: Case, outcome: Outcome) -> pa.RecordBatch:
         "success": pa.array(outcome.success, mask=unknown),
         "evaluations_to_target": pa.array(tally.evaluations_to_target, mask=missed),
         "iterations_to_target": pa.array(tally.iterations_to_target, mask=missed),
-        "stop_reason": REASONS.take(tally.reason),
+        "stop_reason": [REASONS[reason] for reason in tally.reason.tolist()],
         "seconds": tally.seconds,
         "diagnostics": _diagnostics(outcome),
         **_traces(outcome, case.stop.checkpoints),

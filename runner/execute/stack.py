@@ -6,7 +6,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import cache
 from time import perf_counter
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -77,12 +77,12 @@ def run_stack(
     on_progress: Callable[[int], None] | None = None,
     on_iteration: Callable[[Meter], None] | None = None,
     first_point: Array | None = None,
-    may_kill: bool = False,
+    crash_log: IO[str] | None = None,
 ) -> Outcome:
     """Run these seeds together. A method that does not stack takes one seed."""
     _keep_freed_memory()
     algorithm, pulse = method.build(), Pulse(on_progress)
-    clock = TimeLimit(case.stop.seconds, may_kill)
+    clock = TimeLimit(case.stop.seconds, crash_log)
     rig = Rig(case, seeds, clock, pulse, checks_points=method.code is not None)
     driver = _Driver(MeteredArena(case, seeds, rig), rig.meter, pulse, on_iteration)
     with ExitStack() as context, np.errstate(all="ignore"):

@@ -2,11 +2,11 @@
 
 import faulthandler
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
+from typing import IO
 
 GRACE_SECONDS = 5.0
 LONGEST_TIMER = 1e8  # seconds; more would overflow the system's timers
@@ -17,10 +17,10 @@ class TimeUp(BaseException):
 
 
 class TimeLimit:
-    def __init__(self, seconds: float | None, may_kill: bool = False) -> None:
-        """`may_kill`: end this process if compiled code ignores the interruption."""
+    def __init__(self, seconds: float | None, crash_log: IO[str] | None = None) -> None:
+        """With `crash_log`, compiled code that ignores the interruption ends this process."""
         self._seconds = seconds and min(seconds, LONGEST_TIMER)
-        self._may_kill, self._deadline = may_kill, float("inf")
+        self._crash_log, self._deadline = crash_log, float("inf")
         self.shielded = False  # set while counts are being updated
 
     @property
@@ -39,16 +39,16 @@ class TimeLimit:
             return
         previous = signal.signal(signal.SIGALRM, self._interrupt)
         try:
-            if self._may_kill and sys.__stderr__:
+            if self._crash_log:
                 patience = self._seconds + GRACE_SECONDS
-                faulthandler.dump_traceback_later(patience, exit=True, file=sys.__stderr__)
+                faulthandler.dump_traceback_later(patience, exit=True, file=self._crash_log)
             signal.setitimer(signal.ITIMER_REAL, self._seconds, 0.1)
             yield
         finally:
             self.shielded = True
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, previous)
-            if self._may_kill:
+            if self._crash_log:
                 faulthandler.cancel_dump_traceback_later()
 
     def _interrupt(self, *_: object) -> None:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from time import monotonic
+from typing import IO
 
 from ..grid.grid import Grid
 from ..grid.own_code import describe
@@ -28,7 +29,7 @@ class Harvest:
 
 
 def run_task(
-    grid: Grid, task: Task, on_progress: Callable[[int], None], may_kill: bool = False
+    grid: Grid, task: Task, on_progress: Callable[[int], None], crash_log: IO[str] | None = None
 ) -> Harvest:
     harvest, batches, waiting = Harvest(), [], deque(task.stacks)
     deadline = monotonic() + TASK_SECONDS
@@ -44,7 +45,7 @@ def run_task(
                 case,
                 seeds,
                 on_progress=lambda count: on_progress(harvest.evaluations + count),
-                may_kill=may_kill,
+                crash_log=crash_log,
             )
         except (Exception, SystemExit) as error:
             if len(seeds) == 1:

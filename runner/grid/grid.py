@@ -33,6 +33,10 @@ class Grid:
     notes: list[str] = field(default_factory=list)
 
     @property
+    def has_own_code(self) -> bool:
+        return any(method.code for method in self.methods) or any(case.code for case in self.cases)
+
+    @property
     def cells(self) -> int:
         return len(self.methods) * len(self.cases)
 

@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from math import ceil, sqrt
 from typing import NamedTuple
 
@@ -49,7 +50,7 @@ class Stack:
     def split(self, pieces: int) -> list["Stack"]:
         count, pieces = len(self.seeds), min(pieces, len(self.seeds))
         cuts = [count * piece // pieces for piece in range(pieces + 1)]
-        return [self.with_seeds(self.seeds[a:b]) for a, b in zip(cuts, cuts[1:], strict=False)]
+        return [self.with_seeds(self.seeds[a:b]) for a, b in pairwise(cuts)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,12 +37,8 @@ def bias_by_problem(comparison: Comparison, summary: pd.DataFrame) -> pd.DataFra
         return pd.DataFrame(columns=BY_PROBLEM)
 
     # Errors under the target are all as good, so neither may gain from them.
-    optimum = comparison.experiment.runs.groupby("cell")["optimum"].first().abs()
-    floor = pairs["target"] + pairs["relative_target"] * pairs["cell"].map(optimum)
-    before, after = (
-        np.maximum(pairs[f"median_error{side}"], floor.clip(lower=LEAST_ERROR))
-        for side in ("_standard", "")
-    )
+    floor = pairs["cell"].map(comparison.tolerance).clip(lower=LEAST_ERROR)
+    before, after = (pairs[f"median_error{side}"].clip(lower=floor) for side in ("_standard", ""))
     solved = (pairs["success_rate"] > 0.5) & (pairs["success_rate_standard"] > 0.5)
     slower = pairs["median_evaluations_to_target"] / pairs["median_evaluations_to_target_standard"]
 

@@ -54,6 +54,30 @@ class Comparison:
         return table
 
     @cached_property
+    def tolerance(self) -> pd.Series:
+        """The error at which each cell's runs succeed."""
+        optimum = self.experiment.runs.groupby("cell")["optimum"].first().abs()
+        return self.cells["target"] + self.cells["relative_target"] * optimum
+
+    def marks(self, loss: pd.Series) -> pd.Series:
+        """BEST for each problem's least `loss`, TIED for what is not significantly worse.
+
+        Equal losses go by rank. A loss that is not finite gets no mark.
+        """
+        standings, problem = self.standings, self.cells["problem"]
+        table = pd.DataFrame({"problem": problem, "loss": loss, "rank": standings["rank"]})
+        table = table[np.isfinite(loss) & (standings["standing"] != ALONE)]
+        least = table.sort_values(["loss", "rank"], kind="stable").drop_duplicates("problem")
+        leader = problem.map(pd.Series(least.index, index=least["problem"]))
+        # Mostly the leader is the best by rank too, whose tests are already made.
+        tested = leader.map(standings["p_holm"].isna() & (standings["standing"] == BEST)).eq(True)
+        tests = pd.concat([standings.loc[tested, ["a12", "p_holm"]], self._tests(leader[~tested])])
+        tests = tests.reindex(table.index)
+        close = (tests["p_holm"] >= ALPHA) | (tests["p_holm"].notna() & (tests["a12"] > 0.5))
+        level = table.eq(table.loc[leader[table.index]].set_axis(table.index)).all(axis=1)
+        return pd.Series(np.select([level, close], [BEST, TIED], ""), index=table.index)
+
+    @cached_property
     def against_reference(self) -> pd.DataFrame:
         own = self.cells[self.cells["algorithm"] == self.reference]
         tests = self._tests(self.cells["problem"].map(pd.Series(own.index, index=own["problem"])))

@@ -62,7 +62,7 @@ class Experiment:
     def scan(
         self, columns: Sequence[str], cells: Collection[int] | None = None
     ) -> Iterator[tuple[Any, pa.Table]]:
-        """Any columns of the same runs, or of some cells', a part at a time, with each row's cell."""
+        """Any columns of the runs (of `cells`), a part at a time, with each row's cell."""
         wanted = self.cells.index.isin(self.cells.index if cells is None else cells)
         chosen = {name: (cell >= 0) & wanted[cell] for name, cell in self._cell_of.items()}
         for name, table in self.parts.read(

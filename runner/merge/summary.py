@@ -31,7 +31,7 @@ def summarize(experiment: Experiment) -> pd.DataFrame:
         mean_evaluations=by_cell["evaluations"].mean(),
         mean_iterations=by_cell["iterations"].mean(),
         no_finite_value=table["runs"] - by_cell["best_f"].count(),
-        stop=cells["stop"],
+        stop=cells["stop"][table.index],
     )
 
 

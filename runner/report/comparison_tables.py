@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from math import isfinite, isnan
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..merge.analysis import Analysis
@@ -14,9 +15,8 @@ from .table import NEAR, STRONG, Block, Table
 
 MARKS = {BEST: STRONG, TIED: NEAR}
 NOTE = (
-    "Bold: the best. Underlined: not significantly different from it (rank-sum test, Holm's "
-    "correction, 5%). Runs that reach the target rank first, by their evaluations; the rest rank "
-    "by their error. The marks are the same for every measure."
+    "Bold: the best. Underlined: not significantly worse (rank-sum test, Holm's correction, 5%). "
+    "Errors under the target count as tied; among those runs, fewer evaluations is better."
 )
 
 
@@ -58,17 +58,24 @@ MEASURES = {
 
 
 def comparison_tables(analysis: Analysis) -> Iterator[Table]:
-    cells = analysis.summary.assign(
-        standing=analysis.comparison.standings["standing"],
-        maximize=analysis.experiment.cells["maximize"],
-    )
+    comparison, methods = analysis.comparison, analysis.experiment.methods
+    cells = analysis.summary.assign(maximize=comparison.cells["maximize"])
     note = NOTE
-    if (cells["standing"] == UNTESTED).any():
+    if (comparison.standings["standing"] == UNTESTED).any():
         note += " Where there are too few seeds for the test, only the best is marked."
     for name, measure in MEASURES.items():
-        frame = _pivot(cells, measure, analysis.experiment.methods)
-        blocks = _blocks(cells, measure, analysis.experiment.methods)
-        yield Table(name, measure.title, note, frame, blocks)
+        marks = comparison.marks(_loss(cells, measure, comparison.tolerance))
+        blocks = _blocks(cells.assign(standing=marks), measure, methods)
+        yield Table(name, measure.title, note, _pivot(cells, measure, methods), blocks)
+
+
+def _loss(cells: pd.DataFrame, measure: Measure, tolerance: pd.Series) -> pd.Series:
+    """The measure with lower as better, so that the bold entry is the best number in its row."""
+    values = cells[measure.column]
+    if measure.without_optimum:
+        signed = cells[measure.without_optimum] * np.where(cells["maximize"], -1, 1)
+        return values.clip(lower=tolerance).fillna(signed)
+    return -values.where(values > 0) if measure.column == "success_rate" else values
 
 
 def _pivot(cells: pd.DataFrame, measure: Measure, methods: list[str]) -> pd.DataFrame:
@@ -98,8 +105,8 @@ def _blocks(
                     if measure.without_optimum and isnan(cell.median_error):
                         name += " (value, maximized)" if cell.maximize else " (value)"
                     rows[cell.function] = [name, *[NOTHING] * len(place)]
-                text = rows[cell.function][place[cell.algorithm]] = measure.show(cell)
-                if cell.standing in MARKS and text != NOTHING:
+                rows[cell.function][place[cell.algorithm]] = measure.show(cell)
+                if cell.standing in MARKS:
                     marks[len(rows) - 1, place[cell.algorithm]] = MARKS[cell.standing]
             yield Block(header, list(rows.values()), 1, marks, *group)
 

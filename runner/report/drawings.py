@@ -84,19 +84,11 @@ def box_plot(
         placed, colour = placed[np.isfinite(placed)], styles.colour(method)
         if not len(placed):
             continue
-        q = dict(
-            zip(
-                ("whislo", "q1", "med", "q3", "whishi"),
-                np.quantile(placed, [0, 0.25, 0.5, 0.75, 1]),
-                strict=True,
-            )
-        )
-        axes.bxp(
-            [q], [position], widths=0.6, orientation="horizontal", showfliers=False, manage_ticks=False, patch_artist=True,
-            boxprops={"facecolor": (colour, 0.3), "edgecolor": colour},
-            **{f"{part}props": {"color": colour} for part in ("whisker", "cap", "median")},
-        )  # fmt: skip
-        axes.plot(q["med"], position, **styles.line(method))
+        least, low, median, high, most = np.quantile(placed, [0, 0.25, 0.5, 0.75, 1])
+        axes.plot([least, most], [position] * 2, color=colour, marker="|", linewidth=1)
+        axes.barh(position, high - low, 0.6, low, color=(colour, 0.3), edgecolor=colour)
+        axes.plot(median, position, **styles.line(method))
+    axes.use_sticky_edges = False
     axes.set_yticks(range(len(finals)), list(map(short, finals)))
     axes.set_ylim(len(finals) - 0.4, -0.6)
     axes.grid(visible=False, axis="y")
@@ -146,7 +138,7 @@ def critical_difference(
     title: str, ranks: Mapping[str, float], gap: float, styles: Styles
 ) -> Figure:
     """Demšar's diagram: bars join methods whose mean ranks are within the critical difference."""
-    names, values, count = list(ranks), np.array(list(ranks.values())), len(ranks)
+    values, count = np.array(list(ranks.values())), len(ranks)
     groups = cliques(values, gap)
     first_row, left = 0.7 + 0.45 * len(groups), (count + 1) // 2
     figure = Figure(figsize=(WIDTH, 1.25 + 0.24 * (first_row + left)), layout="constrained")
@@ -159,20 +151,21 @@ def critical_difference(
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
     axes.grid(visible=False)
-    for index, name in enumerate(names):
+    for index, (name, rank) in enumerate(ranks.items()):
         on_left = index < left
-        row, edge = (
-            first_row + (index if on_left else count - 1 - index),
-            0.8 if on_left else count + 0.2,
-        )
+        row = first_row + (index if on_left else count - 1 - index)
+        edge = 0.8 if on_left else count + 0.2
         line: Any = styles.line(name) | {"markevery": [0], "clip_on": False, "linewidth": 1.1}
-        axes.plot([values[index], values[index], edge], [0, row, row], **line)
-        text = (
-            f"{short(name)}  {values[index]:.2f} "
-            if on_left
-            else f" {values[index]:.2f}  {short(name)}"
+        axes.plot([rank, rank, edge], [0, row, row], **line)
+        axes.annotate(
+            f"{short(name)} ({rank:.2f})",
+            (edge, row),
+            (-4 if on_left else 4, 0),
+            textcoords="offset points",
+            ha="right" if on_left else "left",
+            va="center",
+            fontsize=8,
         )
-        axes.text(edge, row, text, ha="right" if on_left else "left", va="center", fontsize=8)
     for level, (first, last) in enumerate(groups):
         axes.plot(
             values[[first, last]],

@@ -120,7 +120,7 @@ def _overall(analysis: Analysis) -> list[str]:
         clear = (~others["standing"].isin((BEST, TIED, UNTESTED))).groupby(by_problem).sum()
         sentences.append(
             f"It is the best, or tied with the best, on {top['best_or_tied']}, and significantly "
-            f"better than every other method on {(clear == len(ranks) - 1).sum()}."
+            f"better than every other method on {(clear == len(ranks) - 1).sum() or 'none'}."
         )
     if isnan(test.p):
         sentences.append(f"For a test across problems there are {test.note}.")

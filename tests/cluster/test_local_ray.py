@@ -1,0 +1,75 @@
+"""What a private Ray does on a machine that has a network, and when memory runs out."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import psutil
+
+import formicary
+from tests.support import COMMAND, command, tool, write
+
+
+def test_a_local_run_binds_loopback_and_contacts_nothing_else(tmp_path):
+    # A namespace with an address of its own and no route: an attempt shows, and goes nowhere.
+    network = (
+        "ip link set lo up && ip link add a type veth peer name b && "
+        'ip address add 192.0.2.1/32 dev a && ip link set a up && ip link set b up && exec "$@"'
+    )
+    trace = [
+        tool("strace"),
+        "-f",
+        "--seccomp-bpf",
+        "-e",
+        "trace=connect,bind,sendto",
+        "-o",
+        "trace",
+    ]
+    write("model.py", "import time\ndef cost(x):\n    time.sleep(0.5)\n    return 0.0")
+    job = "run -a pso -f model.py:cost --box=0,1 -d 1 --seeds 2 --evaluations 24 --no-report"
+    plain = {
+        name: value for name, value in os.environ.items() if not re.match(r"(?i)RAY_|.*proxy", name)
+    }
+    Path("home").mkdir()
+    done = subprocess.run(
+        ["unshare", "--net", "sh", "-c", network, "sh", *trace, COMMAND, *job.split()],
+        env=plain | {"HOME": str(tmp_path / "home")},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    calls = re.findall(
+        r'(connect|bind|sendto)\(.*?port=htons\((\d+)\).*?(?:inet_addr\(|AF_INET6, )"([^"]+)"',
+        Path("trace").read_text(),
+    )
+    assert {call for call, _, _ in calls} >= {"connect", "bind"}
+    assert [call for call in calls if call[2] not in ("127.0.0.1", "::1", "::ffff:127.0.0.1")] == []
+    assert list(Path("home").iterdir()) == []
+
+
+def test_a_worker_that_runs_out_of_memory_costs_two_tries():
+    write(
+        "model.py",
+        """
+        import time
+        import numpy as np
+        def glutton(x):
+            with open("tries", "a") as log:
+                print("try", file=log)
+            hoard = np.ones(400_000_000)
+            time.sleep(60)
+            return hoard[0]
+        """,
+    )
+    # Ray's own monitor ends the worker: its threshold is set 2 GB above what is in use now.
+    memory = psutil.virtual_memory()
+    share = (memory.total - memory.available + 2.5e9) / memory.total
+    job = (
+        "run -a pso -f model.py:glutton -f sphere --box=0,1 -d 1 --seeds 1 -w 1 -o out --no-report"
+    )
+    done = command(*job.split(), env=os.environ | {"RAY_memory_usage_threshold": str(share)})
+    assert done.returncode == 1, done.stderr
+    assert "seed 0: the worker ran out of memory" in done.stderr
+    assert Path("tries").read_text().split() == ["try"] * 2
+    assert formicary.load("out")["function"].tolist() == ["sphere"]

@@ -1,0 +1,139 @@
+"""Debian's slurmctld, slurmd and munge, with two nodes on this machine."""
+
+import os
+import re
+import socket
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.cluster.conftest import Daemons
+from tests.cluster.work import free_port, local_rows, paced_job, signatures
+from tests.support import assert_same_rows, command, parts, stored, tool, wait_for, write
+
+AWKWARD = 'it\'s "a" $(touch hacked) `dir`; %j'
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    with Daemons() as daemons:
+        folder, host = daemons.folder, socket.gethostname().split(".")[0]
+        folder.chmod(0o755)
+        key = folder / "munge.key"
+        key.write_bytes(os.urandom(128))
+        key.chmod(0o600)
+        files = [f"--{name}={folder}/munge.{name}" for name in ("socket", "pid-file", "seed-file")]
+        daemons.start(
+            "munge", tool("munged"), "--foreground", "--force", f"--key-file={key}", *files
+        )
+        wait_for((folder / "munge.socket").exists, "munge")
+        settings = write(
+            folder / "slurm.conf",
+            f"""
+            ClusterName=test
+            SlurmctldHost={host}(127.0.0.1)
+            SlurmctldPort={free_port()}
+            SlurmUser=root
+            AuthInfo=socket={folder}/munge.socket
+            StateSaveLocation={folder}/state
+            SlurmdSpoolDir={folder}/spool-%n
+            SlurmctldPidFile={folder}/ctld.pid
+            SlurmdPidFile={folder}/%n.pid
+            SlurmdParameters=config_overrides
+            ProctrackType=proctrack/linuxproc
+            TaskPlugin=task/none
+            MpiDefault=none
+            SelectType=select/cons_tres
+            SelectTypeParameters=CR_CPU
+            SchedulerParameters=sched_interval=1,batch_sched_delay=0,requeue_delay=1
+            ReturnToService=2
+            NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 Port={free_port()} CPUs=1
+            NodeName=n2 NodeHostname={host} NodeAddr=127.0.0.1 Port={free_port()} CPUs=1
+            PartitionName=ants Nodes=n1,n2 Default=YES MaxTime=60 State=UP
+            """,
+        )
+        daemons.env |= {"SLURM_CONF": str(settings), "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+        # Slurm resolves no address on a machine whose only interface is loopback.
+        link = f"fc{os.getpid() % 100_000}"
+        subprocess.run(
+            ["ip", "link", "add", link, "type", "veth", "peer", "name", f"{link}b"], check=True
+        )
+        try:
+            subprocess.run(["ip", "address", "add", "192.0.2.1/32", "dev", link], check=True)
+            subprocess.run(["ip", "link", "set", link, "up"], check=True)
+            daemons.start("slurmctld", tool("slurmctld"), "-D")
+            for node in ("n1", "n2"):
+                daemons.start(node, tool("slurmd"), "-D", "-N", node)
+            wait_for(
+                lambda: ask(daemons.env, "sinfo", "-h", "-o", "%D %t") == "2 idle", "Slurm", 60
+            )
+            yield daemons.env
+            ask(daemons.env, "scancel", "--partition=ants")
+        finally:
+            subprocess.run(["ip", "link", "delete", link], check=True)
+
+
+def ask(env, *words):
+    return subprocess.run(words, capture_output=True, text=True, env=env).stdout.strip()
+
+
+def submit(env, job, out, *flags):
+    wishes = ["--cpus", 1, "--time", "0:20:00", "--partition", "ants", "--account", "lab"]
+    done = command("submit", job, "--slurm", "--out", out, *wishes, *flags, env=env)
+    assert done.returncode == 0, done.stderr
+    return re.search(r"job (\d+)", done.stdout)[1]
+
+
+def finish(env, out):
+    wait_for(lambda: ask(env, "squeue", "-h") == "", "the queue to empty", 400)
+    logs = "\n".join(path.read_text() for path in Path().glob("formicary-*.out"))
+    assert Path(out, "report/index.html").exists(), logs
+    assert "Incomplete" not in Path(out, "report/summary.txt").read_text(), logs
+    assert not list(Path().rglob("hacked"))
+    return logs
+
+
+def test_an_array_of_shards_and_its_report_survive_a_requeue(slurm, tmp_path):
+    gate, out = write(tmp_path / "gate", ""), f"out {AWKWARD}"
+    job = paced_job(tmp_path / AWKWARD, gate, seeds=9)
+    number = submit(slurm, job, out, "--shards", 3)
+    wait_for(lambda: len(parts(out)) >= 2, "first parts")
+    ask(slurm, "scontrol", "requeue", f"{number}_1")
+    wait_for(lambda: "Interrupted" in next(Path().glob("*_1.out")).read_text(), "the shard to stop")
+    gate.unlink()
+    ask(slurm, "scontrol", "update", f"JobId={number}_1", "StartTime=now")
+    finish(slurm, out)
+    assert_same_rows(stored(out), local_rows(job, gate))
+
+
+def test_a_ray_cluster_across_an_allocation_stops_cleanly_and_resumes(slurm, tmp_path):
+    gate, out = write(tmp_path / "gate", ""), f"out {AWKWARD}"
+    job = paced_job(tmp_path / AWKWARD, gate, seeds=20)
+    number = submit(slurm, job, out, "--nodes", 2)
+    wait_for(lambda: signatures(gate) == {"n1", "n2"} and parts(out), "both nodes to work")
+    ask(slurm, "scancel", number)
+    wait_for(lambda: ask(slurm, "squeue", "-h") == "", "the job to end")
+    assert 0 < len(stored(out)) < 80
+    gate.unlink()
+    number = submit(slurm, job, out, "--nodes", 2)
+    logs = finish(slurm, out)
+    assert "Interrupted" in logs
+    assert "already done" in logs
+    assert "JobState=COMPLETED" in ask(slurm, "scontrol", "show", "job", number)
+    assert_same_rows(stored(out), local_rows(job, gate))
+
+
+def test_a_dry_run_prints_the_script_and_refusals_are_one_line(slurm):
+    script = command(
+        "submit", "quickstart", "--slurm", "--nodes", 4, "--cpus", 32, "--memory", "8G", "--dry-run"
+    ).stdout
+    assert {"#SBATCH --nodes=4", "#SBATCH --cpus-per-task=32", "#SBATCH --mem=8G"} <= set(
+        script.splitlines()
+    )
+    assert subprocess.run(["bash", "-n"], input=script, text=True).returncode == 0
+    for partition, complaint in (("bees", "sbatch refused"), ("a\ntouch hacked", "no spaces")):
+        done = command("submit", "quickstart", "--slurm", "--partition", partition, env=slurm)
+        assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+        assert complaint in done.stderr
+    assert list(Path().iterdir()) == []

@@ -1,0 +1,120 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+import formicary
+from formicary.algorithms import ALGORITHMS
+from tests.support import run_here
+
+BOX = [(-5, 5)] * 3
+
+
+def bowl(x, centre=1.0):
+    return ((x - centre) ** 2).sum(-1)
+
+
+def test_a_built_in_function_gives_the_standard_row_of_its_seed():
+    functions = ["rastrigin", "sphere", "noisy_quartic", "de_jong_max"]
+    job = {
+        "algorithms": ["araco", "dasa"],
+        "functions": functions,
+        "dimensions": 2,
+        "seeds": [0, 3],
+    }
+    for row in run_here(job | {"stop": {"evaluations": 2500}}, "out").itertuples():
+        p = formicary.function(row.function, 2)
+        bounds = list(zip(p.lower, p.upper, strict=True))
+        found = formicary.minimize(
+            p, bounds, algorithm=row.algorithm, evaluations=2500, seed=row.seed
+        )
+        assert (found.fun, found.nfev, found.nit) == (row.best_f, row.evaluations, row.iterations)
+        assert (found.x.tolist(), found.success) == (row.best_x.tolist(), row.success)
+
+
+def test_one_point_at_a_time_and_vectorized_agree():
+    single, batched = (
+        formicary.minimize(bowl, BOX, "de", 1003, vectorized=v) for v in (False, True)
+    )
+    assert (single.fun, single.nfev, single.success) == (batched.fun, 1003, True)
+    assert "budget" in single.message
+
+
+def test_the_objective_is_not_called_past_the_target():
+    calls = []
+    found = formicary.minimize(
+        lambda x: calls.append(1) or bowl(x), BOX, "de", optimum=0, target=1e-3
+    )
+    assert found.success
+    assert found.nfev == len(calls) < 3000
+
+
+def test_bounds_args_and_options():
+    bounds = optimize.Bounds([-5, -5], [5, 5])
+    found = formicary.minimize(
+        bowl, bounds, "pso", args=(2.0,), iterations=150, options={"particles": 7}
+    )
+    np.testing.assert_allclose(found.x, [2, 2], atol=1e-4)
+    assert found.nfev == 7 * 151
+
+
+def test_both_kinds_of_callback_see_each_iteration_and_can_stop():
+    points, values = [], []
+
+    def stop_at_five(intermediate_result):
+        values.append(intermediate_result.fun)
+        if intermediate_result.nit == 5:
+            raise StopIteration
+
+    formicary.minimize(bowl, BOX, "de", iterations=5, callback=points.append)
+    found = formicary.minimize(bowl, BOX, "de", callback=stop_at_five)
+    assert [bowl(x) for x in points] == values
+    assert (found.nit, found.success, found.fun) == (5, False, values[-1])
+    assert formicary.minimize(bowl, BOX, "de", callback=lambda x: True).nit == 1
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_every_method_serves_scipy(name):
+    method, x0 = formicary.scipy_method(name), np.array([4.0, -4, 4])
+    found = optimize.minimize(
+        bowl, x0, args=(2.0,), bounds=BOX, method=method, options={"maxfev": 900}
+    )
+    assert isinstance(found, optimize.OptimizeResult)
+    assert found.nfev == 900
+    assert found.fun == bowl(found.x, 2.0) < 5
+
+
+def test_through_scipy_x0_counts_and_bounds_are_optional():
+    method = formicary.scipy_method("dasa", ants=6)
+    assert optimize.minimize(bowl, [1.0, 1.0], method=method, options={"evaluations": 5}).fun == 0
+    far = optimize.minimize(
+        bowl, [0.0, 0.0], args=(30.0,), method=method, options={"maxfev": 4000, "seed": 1}
+    )
+    np.testing.assert_allclose(far.x, [30, 30], atol=1e-4)
+    with pytest.raises(ValueError, match="constraints"):
+        optimize.minimize(bowl, [0.0], method=method, constraints={"type": "eq", "fun": sum})
+
+
+def test_errors_reach_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        formicary.minimize(lambda x: 1 // 0, BOX)
+    with pytest.raises(ValueError, match="lower 5 is above upper -5"):
+        formicary.minimize(bowl, [(5, -5)])
+    with pytest.raises(ValueError, match="one \\(lower, upper\\) pair"):
+        formicary.minimize(bowl, (-5, 5))
+    barren = formicary.minimize(lambda x: np.nan, BOX, evaluations=50)
+    assert (barren.success, barren.message) == (False, "The objective gave no finite value.")
+
+
+def test_minimize_never_imports_ray_and_help_imports_nothing_heavy():
+    script = """
+import sys
+import formicary.runner.cli.app
+assert not {"numpy", "pandas", "pyarrow", "pydantic", "ray"} & set(sys.modules)
+formicary.minimize(lambda x: x @ x, [(-1, 1)], evaluations=10)
+assert not {"ray", "pandas"} & set(sys.modules)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+
+import formicary
+from formicary.functions import CATALOGUE
+from formicary.runner.execute.landscape import Landscape, moved_optimum
+from formicary.runner.grid.grid import load_grid
+from tests.support import cell
+
+
+def case(function, scenario, dimension=4):
+    job = {"algorithms": "de", "functions": [function], "dimensions": dimension}
+    return load_grid(job | {"scenarios": [scenario]}).cases[0]
+
+
+@pytest.mark.parametrize("scenario", ["shifted", "rotated"])
+@pytest.mark.parametrize("name", sorted(set(CATALOGUE) - {"noisy_quartic"}))
+def test_a_moved_function_has_its_optimum_at_the_new_point_and_nothing_better(name, scenario):
+    moved = case(name, scenario)
+    landscape, (lower, upper) = Landscape(moved, [0, 1]), moved.full_box.T
+    at = np.array([[moved_optimum(moved.full_box, seed)] for seed in (0, 1)])
+    assert ((at - lower) / (upper - lower)).min() >= 0.1
+    assert ((at - lower) / (upper - lower)).max() <= 0.9
+    assert (at[0] != at[1]).all()
+    np.testing.assert_allclose(landscape.values(at, None)[:, 0], landscape.optimum, atol=1e-9)
+    anywhere = np.random.default_rng(0).uniform(lower, upper, (2, 300, moved.dimension))
+    gaps = landscape.values(anywhere, None) - landscape.optimum[:, None]
+    assert (-gaps if moved.problem.maximize else gaps).min() > -1e-9
+
+
+@pytest.mark.parametrize("name", ["schwefel_2_26", "michalewicz"])
+@pytest.mark.parametrize("scenario", ["shifted", "outside"])
+def test_a_search_cannot_fall_below_an_optimum_that_holds_only_in_the_box(name, scenario):
+    rows = cell("de", name, 8, 2, scenario, evaluations=4000, stop_at_target=False)
+    assert (rows["best_f"] - rows["optimum"]).min() > -1e-9
+
+
+def test_rotation_keeps_distances_and_mixes_coordinates():
+    x = np.random.default_rng(0).uniform(-3, 3, (1, 20, 4))
+    for name, same in (("sphere", True), ("ellipsoid", False)):
+        a, b = (Landscape(case(name, s), [7]).values(x, None) for s in ("shifted", "rotated"))
+        assert np.allclose(a, b) == same
+
+
+def test_every_method_meets_the_same_shift():
+    found = [np.stack(cell(name, "sphere", 3, 2, "shifted")["best_x"]) for name in ("de", "dasa")]
+    np.testing.assert_allclose(*found, atol=1e-3)
+    assert np.abs(found[0]).max() > 10
+
+
+@pytest.mark.parametrize(
+    "name", ["sphere", "branin", "hartmann_6", {"name": "step", "box": [-9, -4]}]
+)
+def test_outside_misses_the_optimum_in_every_coordinate(name):
+    outside, standard = case(name, "outside"), case(name, "standard")
+    assert (outside.full_box[:, 0] > outside.problem.optimum_at).all()
+    np.testing.assert_allclose(np.diff(outside.full_box), np.diff(standard.full_box))
+    assert not outside.scenario.bounded
+
+
+def test_an_own_scenario_may_shift_by_a_given_amount():
+    rows = cell("de", "sphere", 1, 2, {"name": "east", "box": [100, 200], "shift": [150, 120]})
+    np.testing.assert_allclose(rows["best_x"][0], [150, 120], atol=1e-3)
+
+
+def test_best_x_is_in_the_search_space_and_gives_best_f():
+    row = cell("araco", "rosenbrock", 1, 2, "far-mixed", evaluations=5000).iloc[0]
+    assert formicary.function("rosenbrock", 2)(row["best_x"]) == row["best_f"]

@@ -1,0 +1,99 @@
+"""The examples, and the code in the README and the docs, run as they are printed."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import formicary
+from formicary.algorithms import ALGORITHMS
+from formicary.functions import CATALOGUE
+from formicary.runner.grid.grid import load_grid
+from formicary.runner.grid.job import FunctionEntry, Job, ScenarioEntry
+from formicary.runner.grid.parameters import parameters_of
+from formicary.runner.store.schema import SCHEMA
+from tests.support import ROOT, run_here, write
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+def python(*words):
+    done = subprocess.run([sys.executable, *map(str, words)], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_model_is_fitted():
+    runs = run_here(ROOT / "examples/fit_model.toml", "out")
+    best = runs["best_x"][runs["best_f"].idxmin()]
+    np.testing.assert_allclose(best, [2.5, 0.4, 3.2, 0.7], atol=0.06)
+
+
+def test_the_own_algorithm_joins_a_grid():
+    run_here(ROOT / "examples/own_algorithm.toml", "out")
+    summary = formicary.tables("out")["summary"].set_index(["function", "scenario", "algorithm"])
+    solved = summary.sort_index().loc[("sphere", "shifted"), "success_rate"]
+    assert solved[["cloud(shrink=0.9)", "plain-cloud"]].tolist() == [1, 1]
+
+
+def test_the_scipy_rival_runs():
+    assert "scipy_de" in python(ROOT / "examples/scipy_rival.py")
+
+
+def test_init_writes_a_job_that_runs_and_overwrites_nothing(cli):
+    assert cli("init").status == 0
+    assert cli("run", "job.toml", "--workers", 0, "--no-report").status == 0
+    assert len(formicary.load("results/example")) == 600
+    Path("job.toml").write_text("mine")
+    assert cli("init").status == 2
+    assert Path("job.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "python") + blocks(p, "toml")], ids=lambda p: p.name
+)
+def test_printed_code_runs_and_printed_jobs_load(page):
+    script = ""
+    for code in blocks(page, "python"):
+        if named := re.match(r"# (\w+\.py)\n", code):
+            write(named[1], code)
+        else:
+            script += code
+    python("-c", script)
+    for job in blocks(page, "toml"):
+        assert load_grid(write("job.toml", job)).runs > 0
+
+
+def test_the_reference_pages_leave_nothing_out():
+    def lacking(page, names):
+        text = (ROOT / "docs" / page).read_text()
+        return [name for name in names if f"`{name}`" not in text]
+
+    parameters = {name for method in ALGORITHMS.values() for name in parameters_of(method)}
+    assert lacking("algorithms.md", [*ALGORITHMS, *parameters]) == []
+    assert (
+        lacking(
+            "functions.md", [n for n in CATALOGUE if not n.startswith(("bbob", "cec2019_plain"))]
+        )
+        == []
+    )
+    assert (
+        lacking(
+            "jobs.md", {*Job.model_fields, *FunctionEntry.model_fields, *ScenarioEntry.model_fields}
+        )
+        == []
+    )
+    assert lacking("results.md", SCHEMA.names) == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,0 +1,74 @@
+"""Formicary as a user gets it: built, and installed away from the checkout."""
+
+import shutil
+import subprocess
+import sysconfig
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, tool, write
+
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index", "--quiet"]
+SOURCES = ("algorithms", "functions", "runner", "jobs")
+
+
+def succeed(*words, **options):
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_beside_a_users_own_functions_py(source, tmp_path):
+    # Without the links in formicary/, as a checkout on Windows would be.
+    for name in (*SOURCES, "formicary"):
+        shutil.copytree(
+            ROOT / name, f"project/{name}", ignore=shutil.ignore_patterns("__pycache__", *SOURCES)
+        )
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, "project")
+    venv.create("env")
+    libraries = Path(sysconfig.get_path("purelib", vars={"base": tmp_path / "env"}))
+    write(libraries / "dependencies.pth", sysconfig.get_path("purelib"))
+    pip = [tmp_path / "env/bin/python", "-m", "pip"]
+    if source == "wheel":
+        files = {
+            p.relative_to("project").as_posix()
+            for n in SOURCES
+            for p in Path("project", n).rglob("*.*")
+        }
+        succeed(*pip, "wheel", *OFFLINE, "./project")
+        package = next(Path().glob("*.whl"))
+        assert {f"formicary/{name}" for name in files} <= set(zipfile.ZipFile(package).namelist())
+    else:
+        git = [
+            tool("git"),
+            "-C",
+            "project",
+            "-c",
+            "user.name=test",
+            "-c",
+            "user.email=test@localhost",
+        ]
+        for words in (["init"], ["add", "."], ["commit", "-m", "test"]):
+            succeed(*git, *words)
+        package = f"git+file://{tmp_path}/project"
+    succeed(*pip, "install", *OFFLINE, "--ignore-installed", package)
+    shutil.rmtree("project")
+    assert sorted(path.name.split("-")[0] for path in libraries.iterdir()) == [
+        "dependencies.pth",
+        "formicary",
+        "formicary",
+    ]
+
+    for name in SOURCES:
+        write(f"work/{name}.py", "raise SystemExit('shadowed')")
+    # The whole quickstart once; the other install only has to show that it is complete.
+    shorter = ["--evaluations", 300, "--workers", 0] if source == "git" else []
+    table = succeed(tmp_path / "env/bin/formicary", "run", "quickstart", *shorter, cwd="work")
+    assert "rosenbrock, 5-D, outside" in table
+    assert max(map(len, table.splitlines())) <= 80
+    assert Path("work/results/quickstart/report/index.html").exists()
