@@ -52,7 +52,7 @@ class CMAES(Sequential):
         return Footprint(members, floats=dimension**2, effort=15)
 
     def strategy(self, size: int, members: int, bounded: bool, rng: np.random.Generator) -> Any:
-        options = {
+        options: dict[str, Any] = {
             "popsize": members,
             "bounds": [0, 1] if bounded else [None, None],
             "randn": lambda *shape: rng.standard_normal(shape),

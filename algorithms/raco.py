@@ -110,7 +110,7 @@ class RACO(Algorithm):
         lower = np.where(low | high, centre - reach + cut * high, domain.lower + trim)
         upper = np.where(low | high, centre + reach - cut * low, domain.upper - trim)
         domain.lower, domain.upper = arena.clip(lower), arena.clip(upper)
-        arena.finish(~np.isfinite(domain.upper - domain.lower).all(1))
+        arena.finish(~np.isfinite((domain.upper - domain.lower).max(1)))
 
     def refine(self, domain: Domain) -> None:
         stuck = domain.idle >= self.refine_after

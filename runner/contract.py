@@ -80,7 +80,7 @@ def seeds_differ(method: Method) -> None:
 
 
 def hostile_values(method: Method) -> None:
-    objectives: dict[str, Callable[[Array], float]] = {
+    objectives: dict[str, Callable[[Array], Any]] = {
         "flat": lambda x: 0.0,
         "always NaN": lambda x: np.nan,
         "always inf": lambda x: np.inf,

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import tempfile
 import time
 import uuid
@@ -13,7 +14,7 @@ from sys import executable
 from typing import Any
 
 from ..errors import ClusterError, JobError
-from ..execute.ray_attach import explain, knock
+from ..execute.ray_attach import explain, is_refusal, knock
 from ..grid.grid import load_grid
 from ..grid.job_file import locate
 from ..grid.own_code import FileCode
@@ -41,7 +42,7 @@ def upload_of(job: str, out: str | None) -> Upload:
         )
     grid, path = load_grid(job), locate(job).resolve()
     files, notes = {path: path.read_bytes()}, []
-    for code in {item.code for item in (*grid.methods, *grid.cases) if item.code}:
+    for code in {method.code for method in grid.methods} | {case.code for case in grid.cases}:
         if not isinstance(code, FileCode):
             continue
         place = code.name.rpartition(":")[0]
@@ -122,10 +123,12 @@ class Cluster:
     def _asking(self) -> Iterator[None]:
         try:
             yield
-        except OSError:
-            raise ClusterError(
-                f"the Jobs API at {self._address} does not answer; if its head has died, "
-                "submitting again resumes"
-            ) from None
         except Exception as error:
+            if unknown := re.search(r"404: Job (.*) does not exist", str(error)):
+                raise ClusterError(f"{self._address} has no job {unknown[1]!r}") from None
+            if isinstance(error, OSError) and not is_refusal(error):
+                raise ClusterError(
+                    f"the Jobs API at {self._address} does not answer; if its head has died, "
+                    "submitting again resumes"
+                ) from None
             raise explain(error, self._address) from None

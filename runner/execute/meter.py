@@ -161,9 +161,8 @@ class Meter:
     def count(self, name: str, amount: ArrayLike) -> None:
         if name not in self.diagnostics:
             self.diagnostics[name] = np.zeros(self._runs_at_start)
-        self.diagnostics[name][self.tally.position] += (
-            self.running * np.asarray(amount) if self.any_ended else amount
-        )
+        amounts = self.running * np.asarray(amount) if self.any_ended else np.asarray(amount)
+        self.diagnostics[name][self.tally.position] += amounts
 
     def keep(self, runs: Integers) -> None:
         self.tally, self.any_ended = self.tally.select(runs), False

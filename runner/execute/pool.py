@@ -21,7 +21,9 @@ class Crash:
 
 class Pool(Protocol):
     slots: int  # cores that work at once
-    in_flight: int
+
+    @property
+    def in_flight(self) -> int: ...
 
     def has_room(self) -> bool: ...
 

@@ -1,6 +1,8 @@
 """Attaches to a running Ray cluster, or says in one line why that cannot be done."""
 
 import logging
+import os
+import re
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,8 +14,8 @@ from .ray_local import QUIET, environment, reread_environment
 KNOCK_SECONDS = 3.0
 
 
-def knock(address: str, default_port: int) -> None:
-    """Ray would retry a dead address for minutes."""
+def knock(address: str, default_port: int, grpc: bool = False) -> None:
+    """Ray would retry a dead or wrong address for minutes."""
     try:
         parts = urlsplit(address if "://" in address else f"//{address}")
         host, port = parts.hostname, parts.port or default_port
@@ -22,14 +24,29 @@ def knock(address: str, default_port: int) -> None:
     if not host:
         raise ClusterError(f"{address!r} is not an address; expected HOST:PORT")
     try:
-        socket.create_connection((host, port), timeout=KNOCK_SECONDS).close()
+        with socket.create_connection((host, port), timeout=KNOCK_SECONDS) as connection:
+            if grpc and not _speaks_http2(connection):
+                raise ClusterError(
+                    f"what answers at {address} is not Ray's head; its usual ports are 6379, "
+                    "10001 for ray://, and 8265 for `formicary submit`"
+                )
     except OSError as error:
         raise ClusterError(f"nothing answers at {address}: {error.strerror or error}") from None
 
 
+def _speaks_http2(connection: socket.socket) -> bool:
+    connection.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n")
+    return connection.recv(4, socket.MSG_WAITALL)[3:] == b"\x04"  # a SETTINGS frame comes first
+
+
+def is_refusal(error: BaseException) -> bool:
+    words = f"{type(error).__name__} {error}".lower()
+    return bool(re.search("authenticat|unauthorized|forbidden", words))
+
+
 def explain(error: BaseException, address: str) -> ClusterError:
     text = " ".join(str(error).split())
-    if "authenticat" in f"{type(error).__name__} {text}".lower():
+    if is_refusal(error):
         return ClusterError(
             f"the cluster at {address} needs its token, and it is missing or wrong: "
             "set RAY_AUTH_TOKEN to the cluster's"
@@ -44,13 +61,21 @@ def attached(address: str, show_prints: bool) -> Iterator[None]:
     if address.startswith("http"):
         raise ClusterError(f"{address} is a Jobs API address: use `formicary submit` for it")
     if address != "auto":
-        knock(address, 10001 if address.startswith("ray://") else 6379)
+        in_clear = os.environ.get("RAY_USE_TLS", "0").lower() in ("0", "false")
+        knock(address, 10001 if address.startswith("ray://") else 6379, grpc=in_clear)
     with environment(QUIET):
         import ray
+        from ray._private.services import find_node_ids
 
+        if "://" not in address and not find_node_ids():
+            raise ClusterError(
+                f"--address {address} needs a Ray node on this machine, and none runs here; "
+                "from outside the cluster, use ray://HOST:10001 or `formicary submit`"
+            )
         reread_environment()
         try:
-            ray.init(address=address, logging_level=logging.ERROR, log_to_driver=show_prints)
+            with _silenced_stderr():  # Ray's C++ side would say the same thing first
+                ray.init(address=address, logging_level=logging.ERROR, log_to_driver=show_prints)
         except Exception as error:
             ray.shutdown()
             raise explain(error, address) from None
@@ -58,3 +83,15 @@ def attached(address: str, show_prints: bool) -> Iterator[None]:
         yield
     finally:
         ray.shutdown()
+
+
+@contextmanager
+def _silenced_stderr() -> Iterator[None]:
+    kept = os.dup(2)
+    try:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)

@@ -68,7 +68,7 @@ def _functions() -> Rows:
 
 def _traits(benchmark: Benchmark) -> str:
     sides = benchmark.box if isinstance(benchmark.box[0], tuple) else (benchmark.box,)
-    box = " x ".join("[{:g}, {:g}]".format(*side) for side in sides)  # type: ignore[misc]
+    box = " x ".join("[{:g}, {:g}]".format(*side) for side in sides)
     size = f"{benchmark.dimension}-D" if benchmark.dimension else "any D"
     known = isinstance(benchmark.optimum, int | float)
     best = (

@@ -114,7 +114,9 @@ def cut(cells: Sequence[Stack], slots: int) -> list[Stack]:
 def pack(grid: Grid, stacks: Sequence[Stack], slots: int) -> list[Task]:
     """Short stacks share a task. Tasks get shorter toward the end, so that cores end together."""
     left = sum(stack.seconds for stack in stacks)
-    own, tasks, room, floats = [], [], 0.0, 0
+    own: list[Task] = []
+    tasks: list[Task] = []
+    room, floats = 0.0, 0
     for stack in stacks:
         case, seconds = grid.cases[stack.case], stack.seconds
         rows = len(stack.seeds) * (case.dimension + 200)

@@ -26,7 +26,7 @@ class Comparison:
         # One number that orders runs: those at the target by their evaluations, then the rest.
         missed = runs["error"].fillna(signed_values(experiment))
         self.score = missed.mask(runs["success"], -1 / runs["evaluations_to_target"])
-        ends = self.cells["runs"].cumsum()
+        ends = self.cells["runs"].cumsum().to_numpy()
         self.samples = dict(
             zip(self.cells.index, np.split(self.score.to_numpy(), ends), strict=False)
         )

@@ -27,8 +27,8 @@ class Curve(NamedTuple):
 def convergence(experiment: Experiment, cells: Collection[int]) -> dict[int, Curve]:
     """A run that has ended keeps its last value."""
     runs = experiment.runs[experiment.runs["cell"].isin(cells)]
-    last_seed = runs.groupby("cell").head(CURVE_RUNS).groupby("cell")["seed"].max()
-    last_seed = last_seed.reindex(experiment.cells.index, fill_value=-1).to_numpy()
+    drawn = runs.groupby("cell").head(CURVE_RUNS).groupby("cell")["seed"].max()
+    last_seed = drawn.reindex(experiment.cells.index, fill_value=-1).to_numpy()
     traces = defaultdict(list)
     for cell, table in experiment.scan([*TRACE, "seed"], cells):
         chosen = table["seed"].to_numpy() <= last_seed[cell]
@@ -62,8 +62,8 @@ def ecdf(experiment: Experiment, cells: pd.DataFrame) -> tuple[Array, pd.DataFra
     keys = ["dimension", "scenario", "algorithm"]
     grouped, everything = cells.groupby(keys, sort=False), experiment.cells
     group = grouped.ngroup().reindex(everything.index, fill_value=-1).to_numpy()
-    weight = 1 / (cells["runs"] * grouped["runs"].transform("size") * TARGETS)
-    weight = weight.reindex(everything.index, fill_value=0).to_numpy()
+    share = 1 / (cells["runs"] * grouped["runs"].transform("size") * TARGETS)
+    weight = share.reindex(everything.index, fill_value=0).to_numpy()
     target, relative = everything["target"].to_numpy(), everything["relative_target"].to_numpy()
     bins = BINS_A_DECADE * DECADES
     edges = np.rint(10 ** (np.arange(bins) / BINS_A_DECADE))

@@ -44,7 +44,7 @@ SPECIAL |= {"π": r"$\pi$", "ρ": r"$\rho$", "σ": r"$\sigma$", "τ": r"$\tau$",
 
 
 def to_latex(table: Table) -> str:
-    floats = []
+    floats: list[str] = []
     for block in table.blocks():
         caption = ": ".join(filter(None, (table.title, block.title)))
         for first in range(0, len(block.rows), PAGE_ROWS):
@@ -77,7 +77,7 @@ def _character(character: str) -> str:
         return SPECIAL[character]
     if character.isascii():
         return character
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     if not (base.isascii() and base.isalpha()):
         return f"{{[}}U+{ord(character):04X}]"  # pdflatex has no font for it
     for accent in accents:

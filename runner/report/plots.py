@@ -85,13 +85,11 @@ def _ecdfs(analysis: Analysis, cells: pd.DataFrame, limit: int, styles: Styles) 
     if not groups:
         return
     edges, shares = curves.ecdf(analysis.experiment, pd.concat([part for _, part in groups]))
+    by_key: Any = dict(zip(shares.index, shares.to_numpy(), strict=True))
     longest = analysis.experiment.runs.groupby("cell")["evaluations"].max()
     for (dimension, scenario), part in groups:
         end = max(edges.searchsorted(longest[part.index].max()) + 1, 2)
-        lines = {
-            m: shares.loc[(dimension, scenario, m)].to_numpy()[:end]
-            for m in part["algorithm"].unique()
-        }
+        lines = {m: by_key[dimension, scenario, m][:end] for m in part["algorithm"].unique()}
         title, problems = f"{dimension}-D, {scenario}", part["problem"].nunique()
         heading = f"{title}: {curves.TARGETS} targets on {counted(problems, 'function')}"
         yield "ecdf", title, dimension, scenario, drawings.ecdf(heading, edges[:end], lines, styles)
@@ -103,7 +101,9 @@ def _by_problem(
     cells = cells[cells["problem"].isin(_spread_out(list(cells["problem"].unique()), limit))]
     found = curves.convergence(analysis.experiment, cells.index)
     runs = analysis.experiment.runs
-    finals = dict(iter(runs[runs["cell"].isin(cells.index)].groupby("cell")))
+    finals: dict[Any, pd.DataFrame] = dict(
+        iter(runs[runs["cell"].isin(cells.index)].groupby("cell"))
+    )
     for _, part in cells.groupby("problem"):
         first, names = part.iloc[0], part["algorithm"].to_dict()
         title = f"{first['function']}, {first['dimension']}-D, {first['scenario']}"

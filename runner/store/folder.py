@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import quote
 
 from pyarrow import ArrowException
 from pyarrow import fs as arrow_fs
@@ -15,6 +16,7 @@ from ..words import slug
 
 STAGING = ".staging"
 ABANDONED_SECONDS = 600
+URI_SYNTAX = "%:/?@&=[]+"  # anything else, a space say, is part of a name
 
 
 def default_folder(job_name: str) -> str:
@@ -24,9 +26,12 @@ def default_folder(job_name: str) -> str:
 class ResultFolder:
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.location = os.fspath(location)
+        self._root = self.location.partition("://")[2].partition("?")[0].rpartition("@")[2]
         with self._trying("open"):
             if "://" in self.location:
-                self._fs, self._root = arrow_fs.FileSystem.from_uri(self.location)
+                self._fs, self._root = arrow_fs.FileSystem.from_uri(
+                    quote(self.location, safe=URI_SYNTAX)
+                )
             else:
                 self._fs = arrow_fs.LocalFileSystem()
                 self._root = Path(self.location).expanduser().absolute().as_posix()
@@ -39,7 +44,7 @@ class ResultFolder:
     def show(self, name: str) -> str:
         """A file's place, for a message. A URI's credentials and options are left out."""
         scheme, is_uri, _ = self.location.partition("://")
-        base = f"{scheme}://{getattr(self, '_root', '')}" if is_uri else self.location
+        base = f"{scheme}://{self._root}" if is_uri else self.location
         return f"{base.rstrip('/')}/{name}" if name else base
 
     def names(self, subfolder: str = "", recursive: bool = False) -> list[str]:

@@ -93,4 +93,4 @@ def rows_by_cell(table: Any) -> Iterator[tuple[str, NDArray[np.intp], Seeds]]:
     codes, seeds = np.from_dlpack(cells.indices), np.from_dlpack(table["seed"].combine_chunks())
     groups = np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1])
     for cell, rows in zip(cells.dictionary.to_pylist(), groups, strict=False):
-        yield cell, rows, seeds[rows]
+        yield cell, rows, seeds[rows].astype(np.int64, copy=False)

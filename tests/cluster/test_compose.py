@@ -57,9 +57,8 @@ def hosts():
             cleanup.callback(ip, f"netns delete {prefix}{name}")
         ip(f"-n {prefix}net link add hub up type bridge")
         for name, number in names.items():
-            ip(
-                f"-n {prefix}net link add {name} up master hub type veth peer name eth0 netns {prefix}{name}"
-            )
+            far_end = f"peer name eth0 netns {prefix}{name}"
+            ip(f"-n {prefix}net link add {name} up master hub type veth {far_end}")
             for words in (
                 f"address add 192.0.2.{number}/24 dev eth0",
                 "link set eth0 up",

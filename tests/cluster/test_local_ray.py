@@ -14,8 +14,9 @@ from tests.support import COMMAND, command, tool, write
 def test_a_local_run_binds_loopback_and_contacts_nothing_else(tmp_path):
     # A namespace with an address of its own and no route: an attempt shows, and goes nowhere.
     network = (
-        "ip link set lo up && ip link add a type veth peer name b && "
-        'ip address add 192.0.2.1/32 dev a && ip link set a up && ip link set b up && exec "$@"'
+        "ip link set lo up && ip link add near type veth peer name far && "
+        "ip address add 192.0.2.1/32 dev near && ip link set near up && "
+        'ip link set far up && exec "$@"'
     )
     trace = [
         tool("strace"),

@@ -151,8 +151,17 @@ def test_a_detached_job_can_be_watched_and_stopped_and_another_waits_for_its_cor
         f"error: {cluster.url} has no job 'no-such-job'",
     )
 
-    hog = "import ray, time; ray.init(%r); ray.get(ray.util.placement_group([{'CPU': 1}] * 2).ready()); print('mine', flush=True); time.sleep(300)"
-    other = cluster.daemons.start("hog", sys.executable, "-c", hog % cluster.address)
+    hog = write(
+        "hog.py",
+        f"""
+        import ray, time
+        ray.init({cluster.address!r})
+        ray.get(ray.util.placement_group([{{"CPU": 1}}] * 2).ready())
+        print("mine", flush=True)
+        time.sleep(300)
+        """,
+    )
+    other = cluster.daemons.start("hog", sys.executable, hog.absolute())
     wait_for(lambda: "mine" in other.log.read_text(), "another user to take every core")
     words = [
         "-a",
@@ -217,11 +226,14 @@ def test_a_port_that_is_not_rays_gets_one_line(cluster):
 
 @pytest.mark.parametrize(
     ("patch", "named"),
-    [("ray.__version__ = '2.0.1'", "2.0.1"), ("sys.version_info = (3, 99, 0)", "3.99")],
+    [
+        ("ray.__version__ = '2.0.1'", "2.0.1"),
+        ("ray._private.utils.compute_version_info = lambda: (ray.__version__, '3.99.0')", "3.99"),
+    ],
 )
 def test_another_ray_or_python_gets_one_line(cluster, patch, named):
     # One machine has one of each, so this driver claims another version to the real cluster.
-    script = f"import sys, ray, pandas, formicary.runner.campaign, formicary.runner.execute.ray_pool\n{patch}\nimport formicary.__main__"
+    script = f"import ray\n{patch}\nimport formicary.__main__"
     words = [sys.executable, "-c", script, "run", "quickstart", "--address", cluster.address]
     status, line = last_line(
         subprocess.run(words, capture_output=True, text=True, env=cluster.env, timeout=40)

@@ -35,7 +35,7 @@ def slurm():
             SlurmctldHost={host}(127.0.0.1)
             SlurmctldPort={free_port()}
             SlurmUser=root
-            AuthInfo=socket={folder}/munge.socket
+            AuthInfo=socket={folder}/munge.socket,cred_expire=10
             StateSaveLocation={folder}/state
             SlurmdSpoolDir={folder}/spool-%n
             SlurmctldPidFile={folder}/ctld.pid
@@ -46,7 +46,7 @@ def slurm():
             MpiDefault=none
             SelectType=select/cons_tres
             SelectTypeParameters=CR_CPU
-            SchedulerParameters=sched_interval=1,batch_sched_delay=0,requeue_delay=1
+            SchedulerParameters=sched_interval=1,batch_sched_delay=0
             ReturnToService=2
             NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 Port={free_port()} CPUs=1
             NodeName=n2 NodeHostname={host} NodeAddr=127.0.0.1 Port={free_port()} CPUs=1

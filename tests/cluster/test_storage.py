@@ -43,7 +43,8 @@ def test_s3_run_kill_resume_report_and_merge(daemons, tmp_path, monkeypatch):
     driver = start("run", job, "--out", out)
     wait_for(lambda: keys("my study/runs/") or driver.poll() is not None, "a first part")
     driver.kill()
-    assert driver.communicate() and 0 < len(formicary.load(out)) < 32
+    driver.communicate()
+    assert 0 < len(formicary.load(out)) < 32
     assert "of 32 runs done" in command("status", out).stdout
     expected = local_rows(job, gate)
 

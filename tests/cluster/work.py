@@ -6,7 +6,7 @@ from tests.support import run_here, write
 
 
 def paced_job(folder, gate, seeds=8):
-    """While the file `gate` exists, a run takes two seconds. Each node that works signs beside it."""
+    """While the file `gate` exists, a run takes two seconds, and its node signs beside it."""
     write(folder / "helper.py", "def square(x):\n    return x @ x\n")
     write(folder / "offset.txt", "0.25")
     write(

@@ -9,7 +9,8 @@ from formicary.runner import contract
 from tests.support import assert_same_rows, cell
 
 READINGS = [
-    "araco(trailing_cut=true, expand=one, expand_after=2, refine_after=1, rounds=5, max_divisions=14)",
+    "araco(trailing_cut=true, expand=one, expand_after=2, rounds=5)",
+    "raco(refine_after=1, rounds=5, max_divisions=14)",
     "gaco(variant=centred)",
     "gaco(variant=sweep, single_precision=true)",
     "lifecycle(landmark=scaled)",

@@ -109,7 +109,7 @@ def test_a_package_registers_methods_and_functions(tmp_path):
         "site-packages/antplug.py",
         """
         import formicary
-        cone = formicary.Benchmark("cone", lambda x: abs(x).sum(-1), (-2, 2), optimum=0, optimum_at=0)
+        cone = formicary.Benchmark("cone", lambda x: abs(x).sum(-1), (-2, 2), 0, optimum_at=0)
         def centre(objective, box, budget, rng):
             objective(box.mean(1))
         """,
@@ -120,7 +120,8 @@ def test_a_package_registers_methods_and_functions(tmp_path):
     )
     write(
         "site-packages/antplug-1.0.dist-info/entry_points.txt",
-        "[formicary.algorithms]\ncentre = antplug:centre\n[formicary.functions]\ncone = antplug:cone\n",
+        "[formicary.algorithms]\ncentre = antplug:centre\n"
+        "[formicary.functions]\ncone = antplug:cone\n",
     )
     env = os.environ | {"PYTHONPATH": str(tmp_path / "site-packages")}
     assert "antplug:centre" in command("list", "algorithms", env=env).stdout

@@ -92,7 +92,8 @@ def test_two_workers_overlap_and_see_the_users_environment(tmp_path):
     Path("meeting").mkdir()
     env = {k: v for k, v in os.environ.items() if "proxy" not in k.lower()}
     env |= {"http_proxy": "http://127.0.0.1:9", "TERM": "xterm"}
-    words = "run -a pso -f model.py:cost --box=0,1 -d 2 --seeds 2 --evaluations 30 -w 2 -o out --no-report"
+    words = "run -a pso -f model.py:cost --box=0,1 -d 2 --seeds 2 --evaluations 30"
+    words += " -w 2 -o out --no-report"
     screen, terminal = pty.openpty()
     driver = subprocess.Popen([COMMAND, *words.split()], stderr=terminal, env=env)
     os.close(terminal)
@@ -212,7 +213,7 @@ def test_objects_from_a_script_travel_to_workers_and_resume():
                "functions": {"name": lambda x: functions.square(x - shift), "box": [[0, 1]] * 2}}
         on_ray, here = (formicary.run(job, f"out{n}", workers=n, report=False) for n in (2, 0))
         assert on_ray["best_f"].tolist() == here["best_f"].tolist() and len(here) == 3
-        assert all(os.environ.get(name) == before.get(name) for name in ("http_proxy", "RAY_AUTH_TOKEN"))
+        assert all(os.getenv(name) == before.get(name) for name in ("http_proxy", "RAY_AUTH_TOKEN"))
         """,
     )
     for expected in ("3 runs, at most", "nothing to do"):

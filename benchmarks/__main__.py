@@ -1,0 +1,29 @@
+"""Prints the table of docs/performance.md. Name sections to run only those."""
+
+import sys
+
+from formicary.runner.version import versions
+
+from . import core, whole_jobs
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        core.peers,
+        core.stacking,
+        whole_jobs.start_up,
+        whole_jobs.workers,
+        whole_jobs.scale,
+        whole_jobs.memory,
+        whole_jobs.commits,
+        whole_jobs.grid,
+    )
+}
+
+if unknown := set(sys.argv[1:]) - set(SECTIONS):
+    raise SystemExit(f"no section {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")
+print(versions(), "\n\n| What | Measured | Goal | |\n|---|---|---|---|")
+for name in sys.argv[1:] or SECTIONS:
+    for line in SECTIONS[name]():
+        verdict = "" if line.met is None else "met" if line.met else "**missed**"
+        print(f"| {line.what} | {line.measured} | {line.goal} | {verdict} |", flush=True)

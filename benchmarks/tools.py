@@ -1,0 +1,98 @@
+"""Ways to measure: a stack in this process, a peer, and a whole command."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import psutil
+import tomli_w
+
+from formicary.runner.execute.stack import run_stack
+from formicary.runner.grid.grid import load_grid
+from formicary.runner.grid.tasks import whole_cells
+
+HERE = Path(__file__).parent
+PEERS = HERE.parent / ".venv-peers/bin/python"
+FORMICARY = Path(sys.executable).with_name("formicary")
+
+
+class Line(NamedTuple):
+    what: str
+    measured: str
+    goal: str = ""
+    met: bool | None = None
+
+
+class Usage(NamedTuple):
+    seconds: float
+    driver_mb: float
+    worker_mb: float
+    seconds_to_table: float
+
+
+def ratio_line(what: str, ours: float, theirs: float, goal: float, unit: str = "ns") -> Line:
+    scale, digits = (1e9, 0) if unit == "ns" else (1, 1)
+    times = f"{ours * scale:,.{digits}f} against {theirs * scale:,.{digits}f} {unit}"
+    return Line(what, f"{theirs / ours:,.2f}× ({times})", f"{goal:g}×", theirs / ours >= goal)
+
+
+def side_by_side(*measures: Callable[[], float], rounds: int = 5) -> list[float]:
+    """The least of each, taken in turns, so that a busy moment hits neither alone."""
+    results = [[measure() for measure in measures] for _ in range(rounds)]
+    return [min(column) for column in zip(*results, strict=True)]
+
+
+def ours(algorithm: Any, dimension: int, runs: int, evaluations: int, alone: bool = False) -> float:
+    """Processor seconds an evaluation on Rastrigin, with all metering, in the product's stacks."""
+    stop = {"evaluations": evaluations, "stop_at_target": False}
+    job = {"algorithms": [algorithm], "functions": "rastrigin", "dimensions": dimension}
+    grid = load_grid(job | {"seeds": runs, "stop": stop})
+    (cell,) = whole_cells(grid)
+    started, counted = time.process_time(), 0
+    for stack in cell.split(runs if alone else -(-runs // cell.cost.largest)):
+        counted += run_stack(grid.methods[0], grid.cases[0], stack.seeds).tally.evaluations.sum()
+    return (time.process_time() - started) / counted
+
+
+def peer(function: str, **arguments: object) -> float:
+    words = [PEERS, HERE / "peers.py", function, json.dumps(arguments)]
+    return float(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout.split()[-1])
+
+
+def job_file(folder: Path, **job: Any) -> Path:
+    (folder / "job.toml").write_text(tomli_w.dumps(job))
+    return folder / "job.toml"
+
+
+def command(*words: object, table: Path | None = None) -> Usage:
+    """Wall time, and the peak resident memory of the command and of its largest Ray worker."""
+    with tempfile.TemporaryFile() as output:
+        started = time.perf_counter()
+        process = psutil.Popen([FORMICARY, *map(str, words)], stdout=output, stderr=output)
+        driver = worker = to_table = 0.0
+        while True:
+            with suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
+                process.wait(0.02 if time.perf_counter() - started < 3 else 0.25)
+                break
+            with suppress(psutil.Error, OSError, IndexError):
+                driver = max(driver, _peak_mb(process))
+                for child in process.children(recursive=True):
+                    if child.name().startswith("ray::formicary"):
+                        worker = max(worker, _peak_mb(child))
+            if table and not to_table and table.exists():
+                to_table = time.perf_counter() - started
+        seconds = time.perf_counter() - started
+        output.seek(0)
+        if process.returncode:
+            raise SystemExit(output.read().decode())
+    return Usage(seconds, driver, worker, to_table or seconds)
+
+
+def _peak_mb(process: psutil.Process) -> float:
+    return int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1000
