@@ -15,7 +15,7 @@ from .grid.grid import Grid
 from .plan import Plan, count_runs, make_plan, record_of, remarks
 from .store.failures import Failure, prune_failures
 from .store.folder import ResultFolder
-from .store.inventory import Inventory
+from .store.inventory import Inventory, planned_seeds
 from .store.manifest import Manifest, claim, write_manifest
 from .words import counted
 
@@ -55,15 +55,13 @@ def run_grids(
             say(line)
     failures = _execute(plan, folder, resources, quiet) if plan.todo else []
 
-    failed = {failure.run_id for failure in failures}
-    prune_failures(
-        folder,
-        lambda old: (
-            old.run_id not in failed
-            and old.cell_id in plan.cells
-            and old.seed in plan.cells[old.cell_id].seeds
-        ),
-    )
+    failed, planned = {failure.run_id for failure in failures}, planned_seeds(manifest)
+
+    def settled(old: Failure) -> bool:  # another shard's failures are its own to clear
+        ours = old.cell_id in plan.cells and old.seed in plan.cells[old.cell_id].seeds
+        return old.run_id not in failed if ours else old.seed not in planned.get(old.cell_id, ())
+
+    prune_failures(folder, settled)
     return failures
 
 

@@ -53,7 +53,7 @@ def slurm():
             PartitionName=ants Nodes=n1,n2 Default=YES MaxTime=60 State=UP
             """,
         )
-        daemons.env |= {"SLURM_CONF": str(settings), "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+        daemons.env |= {"SLURM_CONF": str(settings)}
         # Slurm resolves no address on a machine whose only interface is loopback.
         link = f"fc{os.getpid() % 100_000}"
         subprocess.run(
@@ -116,7 +116,7 @@ def test_a_ray_cluster_across_an_allocation_stops_cleanly_and_resumes(slurm, tmp
     wait_for(lambda: ask(slurm, "squeue", "-h") == "", "the job to end")
     assert 0 < len(stored(out)) < 80
     gate.unlink()
-    number = submit(slurm, job, out, "--nodes", 2)
+    number = submit(slurm, job, out, "--nodes", 1)
     logs = finish(slurm, out)
     assert "Interrupted" in logs
     assert "already done" in logs

@@ -162,6 +162,9 @@ def test_a_bad_objective_fails_only_its_own_runs(cli, body, message):
     assert formicary.load("out")["function"].tolist() == ["sphere"] * 3
     assert "3 of 6 runs done, 3 failed, 0 to go" in cli("status", "out").out
     assert json.loads(next(Path("out/failures").iterdir()).read_text())[0]["traceback"]
+    write("model.py", "def cost(x):\n    return 0.0\n")
+    assert cli(*flags("model.py:cost", "sphere")).status == 0
+    assert not list(Path("out/failures").iterdir())
 
 
 def test_a_vectorized_objective_must_give_one_value_a_point():
