@@ -87,6 +87,17 @@ class Problem:
             return self.benchmark.formula(x, self.instance)
         return self.benchmark.formula(x, *self.data)
 
+    def as_benchmark(self) -> Benchmark:
+        """This very instance, for every seed."""
+        return Benchmark(
+            f"{self.name}(instance={self.instance})",
+            self.noiseless,
+            self.benchmark.box,
+            self.optimum,
+            lambda _: np.asarray(self.optimum_at),
+            self.dimension,
+        )
+
     def __repr__(self) -> str:
         return f"<{self.name} in {self.dimension} dimensions>"
 

@@ -51,7 +51,7 @@ def minimize(
     ----------
     fun : takes a point (D,) and returns a number; with `vectorized`, takes (n, D) and returns
         (n,). A `formicary.function` brings its own box, optimum and sense, and gives the
-        `standard` row of this seed.
+        `standard` row of this seed (for BBOB, if its instance is seed + 1).
     bounds : one (lower, upper) a coordinate, or `scipy.optimize.Bounds`.
     algorithm : a name, a label such as "dasa-c(alpha=0.7)", or your own class or function.
     evaluations : the exact budget. Default: 10,000 D, or none if `iterations` is given.

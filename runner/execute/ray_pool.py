@@ -22,7 +22,7 @@ from .ray_local import local_ray
 from .ray_task import board_class, entry_point, last_words
 from .worker import Harvest
 
-POLL_SECONDS, SURVEY_SECONDS, PATIENCE_SECONDS, ASKING_SECONDS = 0.25, 1.0, 3.0, 10.0
+POLL_SECONDS, SURVEY_SECONDS, PATIENCE_SECONDS, ASKING_SECONDS = 0.25, 1.0, 5.0, 10.0
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...functions import CATALOGUE, Benchmark, Problem
 from .names import FUNCTION_GROUP, find, installed, unknown
-from .own_code import find_code
+from .references import find_code
 
 
 def function(name: str, dimension: int | None = None, instance: int = 1) -> Problem:

@@ -14,8 +14,9 @@ from . import limits, values
 from .identity import digest
 from .job import AlgorithmEntry
 from .names import ALGORITHM_GROUP, find, installed, unknown
-from .own_code import Code, LiveCode, describe, find_code
+from .own_code import Code, LiveCode, describe
 from .parameters import REQUIRED, Parameter, parameters_of, recorded, shown
+from .references import find_code
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,8 @@ from ...functions import CATALOGUE, SUITES, Benchmark, Problem
 from ..errors import JobError
 from .job import FunctionEntry
 from .names import FUNCTION_GROUP, find, installed, unknown
-from .own_code import Code, LiveCode, find_code
+from .own_code import Code, LiveCode
+from .references import find_code
 from .values import Box, box_dimension
 
 OWN_KEYS = ("optimum", "optimum_at", "maximize", "vectorized", "files")
@@ -44,6 +45,8 @@ class Objective:
 
 def objectives_of(entry: FunctionEntry, folder: Path) -> list[Objective]:
     subject = entry.name
+    if isinstance(subject, Problem) and subject.benchmark.instances:
+        return [Objective(entry, subject.as_benchmark())]
     if isinstance(subject, Problem):
         objectives = objectives_of(entry.model_copy(update={"name": subject.benchmark}), folder)
         return [replace(objectives[0], only_dimension=subject.dimension)]

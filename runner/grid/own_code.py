@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import atexit
 import importlib
-import importlib.util
 import pickle
 import shutil
 import sys
@@ -14,13 +13,12 @@ import types
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cached_property, reduce
-from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
-from ..errors import JobError, brief, first_line, suggestion
+from ..errors import JobError, first_line, suggestion
 from . import limits
-from .identity import Fingerprint, digest, is_installed, is_own_module
+from .identity import Fingerprint, digest, is_own_module
 from .neighbours import collect
 
 
@@ -181,22 +179,6 @@ class LiveCode(Code):
         return self._subject
 
 
-def find_code(reference: str, folder: Path, data: Sequence[str] = ()) -> Code:
-    """The code that `file.py:name` or `package.module:name` names. This runs the file."""
-    place, _, attribute = (part.strip() for part in reference.rpartition(":"))
-    try:
-        if place.lower().endswith(".py"):
-            code: Code = _file_code(place.replace("\\", "/"), attribute, folder, data)
-        else:
-            code = _module_code(place, attribute, folder, data)
-        code.load()
-    except JobError:
-        raise
-    except (Exception, SystemExit) as error:
-        raise JobError(f"cannot load {reference}: {describe(error)}", word=reference) from None
-    return code
-
-
 def describe(error: BaseException) -> str:
     """An exception in one line, with the deepest line of the user's code that it passed."""
     text = f"{type(error).__name__}: {first_line(error)}" if str(error) else type(error).__name__
@@ -208,32 +190,6 @@ def describe(error: BaseException) -> str:
         ):
             return f"{text} ({Path(file).name}:{line})"
     return text
-
-
-def _file_code(place: str, attribute: str, folder: Path, data: Sequence[str]) -> Code:
-    path = (folder / Path(place).expanduser()).resolve()
-    if not path.is_file():
-        nearby = [file.name for file in path.parent.glob("*.py")]
-        hint = f"; {suggestion(path.name, nearby)}" if 0 < len(nearby) <= 12 else ""
-        raise JobError(f"no file {place!r} in {folder.resolve()}{hint}", word=place)
-    return FileCode(f"{place}:{attribute}", path.parent, path, attribute, data)
-
-
-def _module_code(module: str, attribute: str, folder: Path, data: Sequence[str]) -> Code:
-    parts = module.split(".")
-    if not all(part.isidentifier() for part in parts):
-        raise JobError(f"expected file.py:name or package.module:name, not {brief(module)}")
-    base = folder.resolve().joinpath(*parts)
-    beside = [path for path in (base / "__init__.py", base.with_suffix(".py")) if path.is_file()]
-    if beside and PathFinder.find_spec(parts[0], [str(folder)]):
-        file: str | None = str(beside[0])
-    else:
-        file = getattr(importlib.import_module(module), "__file__", None)
-    if not file or not file.endswith(".py") or is_installed(file) or parts[0] == "formicary":
-        return InstalledCode(module, attribute, file)
-    path = Path(file)
-    root = path.parents[len(parts) - (path.name != "__init__.py")]
-    return FileCode(f"{module}:{attribute}", root, path, attribute, data)
 
 
 def _data_files(root: Path, folder: Path, patterns: Sequence[str]) -> dict[str, bytes]:

@@ -112,14 +112,9 @@ def _by_problem(
         column = "error" if part["median_error"].notna().any() else "best_f"
         ends = {name: finals[cell][column].to_numpy() for cell, name in names.items()}
         if lines:
-            scale = _scale(
-                first, column, [values for curve in lines.values() for values in curve[1:]]
-            )
-            yield (
-                "convergence",
-                *place,
-                drawings.convergence(f"{title}: median and quartiles", lines, scale, styles),
-            )
+            drawn = [values for curve in lines.values() for values in curve[1:]]
+            heading, scale = f"{title}: median and quartiles", _scale(first, column, drawn)
+            yield "convergence", *place, drawings.convergence(heading, lines, scale, styles)
         scale = _scale(first, column, list(ends.values()))
         yield "final-error", *place, drawings.box_plot(f"{title}: at the end", ends, scale, styles)
 

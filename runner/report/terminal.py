@@ -9,6 +9,7 @@ from typing import Any
 from ..merge.analysis import Analysis
 from ..merge.cells import PROBLEM
 from ..merge.comparison import BEST, TIED
+from ..merge.verdicts import tally
 from . import findings, published
 from .numbers import factor, percent, precise, scientific, short_count
 
@@ -123,7 +124,17 @@ def _published(analysis: Analysis) -> Iterator[str]:
     cells = analysis.comparison.cells["cell_id"]
     judged = {cell for figure in analysis.experiment.manifest.published for cell in figure["cells"]}
     yield from _summary(analysis, ~cells.isin(judged))
+    yield from _tally(frame)
     yield from ("", *map(_wrapped, published.notes(frame)))
+
+
+def _tally(frame: Any) -> Iterator[str]:
+    kinds, widths = ("reproduced", "better", "worse", "differs", "not_run"), (10, 7, 6, 8, 8)
+    yield from ("", _line("", [kind.replace("_", " ") for kind in kinds], widths))
+    for row in tally(frame).to_dict("records"):
+        reading = f", as {row['other_reading']}" if row["other_reading"] else ""
+        counts = [str(row[kind]) for kind in kinds]
+        yield _line(f"{row['paper']}, Table {row['table']}{reading}", counts, widths)
 
 
 def _wrapped(text: str, indent: int = 0) -> str:

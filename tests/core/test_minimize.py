@@ -7,7 +7,7 @@ from scipy import optimize
 
 import formicary
 from formicary.algorithms import ALGORITHMS
-from tests.support import run_here
+from tests.support import cell, run_here
 
 BOX = [(-5, 5)] * 3
 
@@ -32,6 +32,14 @@ def test_a_built_in_function_gives_the_standard_row_of_its_seed():
         )
         assert (found.fun, found.nfev, found.nit) == (row.best_f, row.evaluations, row.iterations)
         assert (found.x.tolist(), found.success) == (row.best_x.tolist(), row.success)
+
+
+def test_a_bbob_problem_is_minimized_in_its_own_instance():
+    p = formicary.function("bbob_f1", 2, instance=4)
+    found = formicary.minimize(p, algorithm="de", seed=0)
+    assert found.fun == p(found.x) == pytest.approx(p.optimum, abs=1e-8)
+    row = cell("de", "bbob_f1", [3], 2).iloc[0]
+    assert formicary.minimize(p, algorithm="de", seed=3).nfev == row["evaluations"]
 
 
 def test_one_point_at_a_time_and_vectorized_agree():
