@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .campaign import Resources, run_grids
+from .errors import choose
 from .grid.grid import load_grid
 from .merge.analysis import Analysis
 from .merge.experiment import Experiment
@@ -16,6 +17,7 @@ from .report.catalogue import all_tables
 from .report.freshness import current_gist
 from .store.failures import summarize
 from .store.folder import ResultFolder, default_folder
+from .store.schema import SCHEMA
 
 Location = str | os.PathLike[str]
 
@@ -35,6 +37,7 @@ def run(
     functions and algorithms may be Python objects. `out` defaults to results/NAME. `workers`
     defaults to every core; 0 runs in this process, without Ray. Runs that fail raise a
     `RuntimeWarning`, are listed in `out`/failures, and are tried again by the next call.
+    `report=False` skips the tables and plots, and `quiet=True` the progress.
     """
     grid = load_grid(job if isinstance(job, Mapping) else os.fspath(job))
     folder = ResultFolder(out or default_folder(grid.name))
@@ -52,6 +55,7 @@ def load(folder: Location, columns: Sequence[str] | None = None) -> pd.DataFrame
 
     `folder` is a path or an s3:// URI. Naming `columns` saves the memory of the traces.
     """
+    columns = columns and [choose("column", name, SCHEMA.names) for name in columns]
     experiment = Experiment(ResultFolder(folder))
     for name in experiment.parts.damaged:
         warnings.warn(f"runs/{name} is damaged, and left out", RuntimeWarning, stacklevel=2)

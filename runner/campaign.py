@@ -89,10 +89,12 @@ def _opening_lines(
         yield from remarks(grid)
     for part in stored.parts.damaged:
         yield f"Damaged: {folder.show(f'runs/{part}')} is set aside, and its runs are done again"
+    if not resources.shard and (earlier := len(stored) - plan.done):
+        yield f"Note: {folder} also keeps {counted(earlier, 'run')} of earlier jobs, in no table"
     if resources.shard:
         name += " (shard {}/{})".format(*resources.shard)
     if not plan.todo:
-        yield f"{name}: nothing to do, all {counted(plan.runs, 'run')} are done in {folder}"
+        yield f"{name}: nothing to do; {counted(plan.runs, 'run')} already done in {folder}"
         return
     resumed = f"; {plan.done:,} of {plan.runs:,} are already done" if plan.done else ""
     yield f"{name}: {plan.size(None if resources.address else _cores(resources))}{resumed}"

@@ -44,7 +44,7 @@ def choose(kind: str, word: str, labels: Sequence[str]) -> str:
     for label in (word, *labels):
         if label in labels and plain(label) == plain(word):
             return label
-    raise FormicaryError(f"no {kind} {brief(word)} in this job; {suggestion(word, labels)}")
+    raise FormicaryError(f"no {kind} {brief(word)}; {suggestion(word, labels)}")
 
 
 def brief(value: object, limit: int = 60) -> str:

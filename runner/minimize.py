@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from ..functions import Problem
 from .execute.meter import Meter, Reason
 from .execute.stack import run_stack
+from .grid import limits
 from .grid.grid import load_grid
 
 MESSAGES = {
@@ -31,7 +32,7 @@ def minimize(
     bounds: ArrayLike | Bounds | None = None,
     algorithm: Any = "araco",
     evaluations: int | str | None = None,
-    seed: int = 0,
+    seed: int | np.random.Generator | None = 0,
     vectorized: bool = False,
     *,
     args: tuple[Any, ...] = (),
@@ -54,6 +55,9 @@ def minimize(
         `standard` row of this seed (for BBOB, if its instance is seed + 1).
     bounds : one (lower, upper) a coordinate, or `scipy.optimize.Bounds`.
     algorithm : a name, a label such as "dasa-c(alpha=0.7)", or your own class or function.
+        The default, "araco", spends 750 evaluations an iteration and needs tens of thousands;
+        on a small budget, try "dasa", "acor" or "cma-es".
+    seed : None draws a fresh one.
     evaluations : the exact budget. Default: 10,000 D, or none if `iterations` is given.
     callback : called after each iteration with the best point, or with the result so far if its
         one parameter is named `intermediate_result`. Returning True or raising `StopIteration`
@@ -69,6 +73,10 @@ def minimize(
     OptimizeResult with `x`, `fun`, `nfev`, `nit`, `success` and `message`. With no known
     optimum, `success` says that a finite value was found and that the callback did not stop it.
     """
+    if target is not None and optimum is None and not isinstance(fun, Problem):
+        raise ValueError("`target` is a distance from the optimum, so it needs `optimum`")
+    if seed is None or isinstance(seed, np.random.Generator):
+        seed = int(np.random.default_rng(seed).integers(limits.SEED))
     args = args if isinstance(args, tuple) else (args,)
     entry: dict[str, Any] = {"name": fun, "box": _box(bounds, x0), "optimum": optimum}
     if not isinstance(fun, Problem):
@@ -118,14 +126,14 @@ def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., O
     starts within max(1, |x0|) of `x0` and may go anywhere.
     """
     keywords = set(inspect.signature(minimize).parameters)
-    synonyms = {"maxfev": "evaluations", "maxiter": "iterations", "tol": "target"}
+    synonyms = {"maxfev": "evaluations", "maxiter": "iterations"}
 
     def method(
         fun: Callable[..., Any], x0: Any, bounds: Any = None, constraints: Any = (), **given: Any
     ) -> OptimizeResult:
         if constraints:
             raise ValueError("Formicary's methods take bounds, and no other constraints")
-        for unused in ("jac", "hess", "hessp", "disp"):
+        for unused in ("jac", "hess", "hessp", "tol", "disp"):
             if given.pop(unused, None) and unused != "disp":
                 warnings.warn(f"this method does not use {unused}", RuntimeWarning, stacklevel=3)
         given = {synonyms.get(key, key): value for key, value in given.items()}
@@ -147,6 +155,11 @@ def _box(bounds: Any, x0: ArrayLike | None) -> list[Any] | None:
     pairs = list(bounds)
     if not all(np.ndim(pair) == 1 for pair in pairs):
         raise ValueError("bounds must hold one (lower, upper) pair for each coordinate")
+    if any(end is None or np.isinf(end) for pair in pairs for end in pair):
+        raise ValueError("bounds must be finite; with hard_bounds=False they are only a start")
+    if pairs and all(pair[0] == pair[-1] for pair in pairs):
+        advice = "bounds take a (lower, upper) pair for each coordinate"
+        warnings.warn(f"every coordinate is fixed; {advice}", RuntimeWarning, stacklevel=3)
     if x0 is not None and np.shape(x0) != (len(pairs),):
         raise ValueError(f"x0 has shape {np.shape(x0)}, and the bounds are {len(pairs)}-D")
     return pairs

@@ -41,7 +41,7 @@ Functions = Annotated[
 ]
 Dimensions = Annotated[list[str] | None, Option("--dimension", "-d", metavar="D")]
 Scenarios = Annotated[list[str] | None, Option("--scenario", "-s", metavar="NAME")]
-Seeds = Annotated[str | None, Option(metavar="N", help="Seeds 0 to N-1, or a list like [3,7].")]
+Seeds = Annotated[str | None, Option(metavar="N", help="Seeds 0 to N-1, or a list: 3,7 or [3].")]
 Evaluations = Annotated[str | None, Option(metavar="N", help="Budget of a run. Default: 10000*D.")]
 Iterations = Annotated[str | None, Option(metavar="N", help="Limit on a run's iterations.")]
 Seconds = Annotated[str | None, Option(metavar="S", help="Limit on a run's time.")]
@@ -72,21 +72,19 @@ def job_keys(flags: dict[str, Any]) -> dict[str, Any]:
     if not flags["job"] and not (flags["algorithm"] and functions):
         raise JobError("give a job file, or both -a and -f; try `formicary run quickstart`")
     mixed = any(":" in name for name in functions)  # then these flags mean the user's own
-    seeds = flags["seeds"]
     keys = {
         "algorithms": _names(flags["algorithm"]),
         "functions": [
             {"name": n, **box, **(own if ":" in n or not mixed else {})} for n in functions
         ],
-        "dimensions": [_dimensions(text) for text in flags["dimension"] or ()],
+        "dimensions": [size for text in flags["dimension"] or () for size in _numbers(text)],
         "scenarios": _names(flags["scenario"]),
-        "seeds": re.findall(r"[^\s,\[\]]+", seeds) if seeds and "[" in seeds else seeds,
         "stop": {key: flags[key] for key in STOP_FLAGS if flags[key] is not None},
     }
-    keys["dimensions"] = [size for sizes in keys["dimensions"] for size in sizes]
-    return {
-        key: value for key, value in keys.items() if value or (key == "seeds" and seeds is not None)
-    }
+    keys = {key: value for key, value in keys.items() if value}
+    if (seeds := flags["seeds"]) is not None:
+        keys["seeds"] = _numbers(seeds) if "[" in seeds or len(_numbers(seeds)) > 1 else seeds
+    return keys
 
 
 def shard_of(text: str | None) -> tuple[int, int] | None:
@@ -107,8 +105,9 @@ def _names(given: list[str] | None) -> list[str]:
     ]
 
 
-def _dimensions(text: str) -> list[str]:
-    return [text] if re.fullmatch(r"\d+,000", text) else text.split(",")
+def _numbers(text: str) -> list[str]:
+    """Commas make a list, except before 000, which starts no number."""
+    return re.split(r",(?!000)", text.strip("[] "))
 
 
 def _box(given: list[str]) -> list[Any]:

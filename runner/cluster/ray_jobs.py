@@ -48,7 +48,7 @@ def upload_of(job: str, out: str | None) -> Upload:
         place = code.name.rpartition(":")[0]
         by_relative_path = place.endswith(".py") and not Path(place).expanduser().is_absolute()
         if by_relative_path or (code.root == path.parent and not place.endswith(".py")):
-            files |= {code.root / name: content for name, content in code.files.items()}
+            files |= code.by_path()
         else:
             notes.append(f"{code.name} is not named relative to the job, so the head must have it")
     root = Path(os.path.commonpath([file.parent for file in files]))

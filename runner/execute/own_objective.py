@@ -64,11 +64,15 @@ class OwnObjective:
         return float(value) if isinstance(value, Real) else self._numbers(value, 1)[0]
 
     def _numbers(self, value: Any, count: int) -> list[float]:
-        array = np.asarray(value)
+        try:
+            array = np.asarray(value)
+        except ValueError:  # of uneven shape, such as (value, gradient)
+            array = np.asarray(None)
         fits = array.shape in ((count,), (count, 1)) or (not self._vectorized and array.size == 1)
         if array.dtype.kind in "fiub" and fits:
             return array.astype(float).ravel().tolist()
         got = f"an array of shape {array.shape}" if array.ndim and not fits else brief(value)
+        got = f"a tuple of {len(value)}" if isinstance(value, tuple) else got
         wanted = f"one number for each of the {count} points" if self._vectorized else "one number"
         code = getattr(self._function, "__code__", None)
         place = f" ({Path(code.co_filename).name}:{code.co_firstlineno})" if code else ""

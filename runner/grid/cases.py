@@ -59,10 +59,18 @@ class Case:
     @property
     def misses_optimum(self) -> bool:
         """Is the optimum known to lie beyond a start box that may be left?"""
-        scenario, at = self.scenario, self.problem.optimum_at
-        if scenario.outside:
-            return True
-        if scenario.bounded or scenario.moved or at is None or self.problem.benchmark.instances:
+        return self.scenario.outside or (not self.scenario.bounded and self._optimum_is_beyond())
+
+    @property
+    def excludes_optimum(self) -> bool:
+        return self.scenario.bounded and self._optimum_is_beyond()
+
+    def _optimum_is_beyond(self) -> bool:
+        scenario, benchmark = self.scenario, self.problem.benchmark
+        own_box = self.box.tolist() == np.reshape(benchmark.box, (-1, 2)).tolist()
+        if scenario.moved or benchmark.instances or (own_box and scenario.offset is None):
+            return False
+        if (at := self.problem.optimum_at) is None:
             return False
         at = at + np.asarray(scenario.offset or 0.0)
         return bool(((at < self.box[:, 0]) | (at > self.box[:, 1])).any())

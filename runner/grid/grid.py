@@ -1,6 +1,6 @@
 """A job expanded into its grid: methods × cases × seeds."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -98,7 +98,12 @@ def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
         )
     for method in methods:
         if method.needs_budget and any(case.stop.evaluations is None for case in cases):
-            raise JobError(f"{method.label} is a plain function: set `evaluations`", ("stop",))
+            raise JobError(
+                f"{method.label} does not yield, so it needs a limit on `evaluations`", ("stop",)
+            )
+    if fenced := list(dict.fromkeys(case.function for case in cases if case.excludes_optimum)):
+        names = ", ".join(fenced[:3]) + " and others" * (len(fenced) > 3)
+        notes.append(f"hard bounds exclude the known optimum of {names}, so no run may succeed")
     return Grid(job.name, methods, cases, job.seeds, as_table(job), left_out, notes)
 
 
@@ -170,8 +175,10 @@ def _cases(
         else case
         for case, objective in found.values()
     ]
-    if len({(c.function, c.dimension, c.scenario.name) for c in cases}) < len(cases):
-        raise JobError("two different functions have one name: give each a `label`", ("functions",))
+    counts = Counter((case.function, case.dimension, case.scenario.name) for case in cases)
+    for (name, _, _), count in counts.items():
+        if count > 1:
+            raise JobError(f"two functions are named {name!r}: give each a `label`", ("functions",))
     return cases, list(left_out)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
+import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -166,14 +167,19 @@ def validate(table: Mapping[str, Any]) -> Job:
 def as_table(item: object) -> Any:
     """A job, or a part of one, as plain data that reads back the same."""
     if isinstance(item, Section):
-        table = {key: as_table(value) for key, value in item if value not in (None, [], "")}
+        table = {
+            key: len(value) if key == "seeds" and isinstance(value, range) else as_table(value)
+            for key, value in item
+            if value is not None
+        }
+        table = {key: value for key, value in table.items() if value not in ([], "")}
         return table["name"] if item.bare_name and len(table) == 1 else table
     if isinstance(item, Budget):
         return item.written()
-    if isinstance(item, range) and item == range(len(item)):
-        return len(item)
     if values.is_list(item):
         return [as_table(entry) for entry in values.listed(item)]
+    if isinstance(item, np.generic):
+        return item.item()
     if isinstance(item, float):
         return float(item)
     return item if isinstance(item, str | int) else getattr(item, "__name__", brief(item))

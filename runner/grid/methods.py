@@ -1,6 +1,7 @@
 """A job's `algorithms` entries as methods, one for each point of a sweep."""
 
 import dataclasses
+import inspect
 import itertools
 import math
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from .identity import digest
 from .job import AlgorithmEntry
 from .names import ALGORITHM_GROUP, find, installed, unknown
 from .own_code import Code, LiveCode, describe
-from .parameters import REQUIRED, Parameter, parameters_of, recorded, shown
+from .parameters import REQUIRED, Parameter, parameters_of, recorded, shown, takes_any_keyword
 from .references import find_code
 
 
@@ -45,7 +46,9 @@ class Method:
 
     @cached_property
     def needs_budget(self) -> bool:
-        return isinstance(self.build(), PlainFunction)
+        """A function that never yields has no iterations to limit."""
+        built = self.build()
+        return isinstance(built, PlainFunction) and not inspect.isgeneratorfunction(built.function)
 
     def footprint(self, dimension: int) -> Footprint:
         algorithm = self.build()
@@ -57,7 +60,12 @@ def methods_of(entry: AlgorithmEntry, folder: Path) -> list[Method]:
     subject = code.load() if code else ALGORITHMS[name]
     if not (hasattr(subject, "step") if isinstance(subject, type) else callable(subject)):
         raise JobError(f"{name} is neither a function nor a class with `start` and `step`")
+    inherits_fields = dataclasses.is_dataclass(subject) and "__init__" not in vars(subject)
+    if inherits_fields and inspect.get_annotations(subject):
+        raise JobError(f"{name} has parameters, so it needs @dataclass(frozen=True)")
     known = parameters_of(subject)
+    if takes_any_keyword(subject):
+        known |= {key: Parameter(None, None) for key in entry.model_extra or () if key not in known}
     sweeps = {key: [value] for key, value in preset.items()} | _sweeps(entry, name, known)
     sweeps = {key: sweeps[key] for key in known if key in sweeps}
     for key in known.keys() - sweeps.keys():

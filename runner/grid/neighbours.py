@@ -2,7 +2,10 @@
 
 import ast
 from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
+
+from .identity import is_installed
 
 
 def collect(root: Path, entry: Path) -> dict[str, bytes]:
@@ -18,6 +21,28 @@ def collect(root: Path, entry: Path) -> dict[str, bytes]:
             for module in _imports(sources[name], package):
                 pending.extend(_module_files(root, module))
     return dict(sorted(sources.items()))
+
+
+def collect_elsewhere(sources: dict[str, bytes]) -> dict[Path, dict[str, bytes]]:
+    """The user's modules that these import from other folders on `sys.path`, by folder."""
+    found: dict[Path, dict[str, bytes]] = {}
+    beside = {name.split("/")[0].removesuffix(".py") for name in sources}
+    for name, source in sources.items():
+        for module in _imports(source, tuple(name.split("/")[:-1])) if name[-3:] == ".py" else ():
+            if module[0] not in beside and (root := _own_root(module[0])):
+                for file in _module_files(root, module):
+                    found.setdefault(root, {}).update(collect(root, file))
+    return found
+
+
+def _own_root(top: str) -> Path | None:
+    try:
+        spec = find_spec(top)
+    except (ImportError, ValueError):
+        return None
+    if not spec or not spec.has_location or not spec.origin or is_installed(spec.origin):
+        return None
+    return Path(spec.origin).resolve().parents[bool(spec.submodule_search_locations)]
 
 
 def _imports(source: bytes, package: tuple[str, ...]) -> Iterator[tuple[str, ...]]:

@@ -11,7 +11,7 @@ import tempfile
 import traceback
 import types
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from typing import Any
 from ..errors import JobError, first_line, suggestion
 from . import limits
 from .identity import Fingerprint, digest, is_own_module
-from .neighbours import collect
+from .neighbours import collect, collect_elsewhere
 
 
 class Code:
@@ -68,18 +68,24 @@ class FileCode(Code):
         self.entry = entry.relative_to(root).as_posix()
         self.files = collect(root, entry) | _data_files(root, entry.parent, data)
         self._modules: dict[str, types.ModuleType] = {}
+        self.elsewhere: dict[Path, dict[str, bytes]] = {}
+        self.load()  # first, since the file may extend sys.path
+        self.elsewhere = collect_elsewhere(self.files)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if k not in ("_home", "_module")} | {
-            "_modules": {}
-        }
+        state = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return state | {"_modules": {}}
+
+    @property
+    def everything(self) -> dict[str, bytes]:
+        return {k: v for files in (*self.elsewhere.values(), self.files) for k, v in files.items()}
 
     @cached_property
     def digest(self) -> str:
         # Git may change line ends between machines; that changes no result.
         files = {
             name: content.replace(b"\r\n", b"\n") if name.endswith(".py") else content
-            for name, content in self.files.items()
+            for name, content in self.everything.items()
         }
         return digest([self.entry, self.attribute, files])
 
@@ -108,23 +114,23 @@ class FileCode(Code):
             self._modules = take_out()
             sys.modules.update(others)
 
-    def unpack(self, folder: Path) -> None:
-        for name, content in self.files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(content)
-
     @cached_property
     def _home(self) -> Path:
-        """The user's folder where this machine has it unchanged, else a private copy."""
-        try:
-            if all((self.root / name).read_bytes() == data for name, data in self.files.items()):
+        """The user's folder where this machine has it all unchanged, else a private copy."""
+        with suppress(OSError):
+            if all(path.read_bytes() == content for path, content in self.by_path().items()):
                 return self.root
-        except OSError:
-            pass
         copy = Path(tempfile.mkdtemp(prefix="formicary-code-"))
         atexit.register(shutil.rmtree, copy, ignore_errors=True)
-        self.unpack(copy)
+        for name, content in self.everything.items():
+            (copy / name).parent.mkdir(parents=True, exist_ok=True)
+            (copy / name).write_bytes(content)
         return copy
+
+    def by_path(self) -> dict[Path, bytes]:
+        """Every file, under its path on the machine where the job was read."""
+        folders = [*self.elsewhere.items(), (self.root, self.files)]
+        return {root / name: data for root, files in folders for name, data in files.items()}
 
     @cached_property
     def _module(self) -> types.ModuleType:
@@ -133,7 +139,7 @@ class FileCode(Code):
             if "/" in self.entry:  # part of a package: relative imports need its real name
                 dotted = self.entry.removesuffix(".py").removesuffix("/__init__")
                 return importlib.import_module(dotted.replace("/", "."))
-            module = types.ModuleType(f"_formicary_own_{self.digest}")
+            module = types.ModuleType(f"_formicary_own_{digest([self.entry, self.files])}")
             module.__file__ = str(self._home / self.entry)
             sys.modules[module.__name__] = module
             code = compile(self.files[self.entry], module.__file__, "exec", dont_inherit=True)

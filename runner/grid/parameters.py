@@ -7,6 +7,8 @@ import typing
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from ..errors import JobError, brief
 from . import values
 from .names import find, unknown
@@ -43,6 +45,7 @@ class Parameter(NamedTuple):
             return READERS[kind](value)
         if values.is_list(value):
             return [self._replace(kind=None).read(item) for item in values.listed(value)]
+        value = value.item() if isinstance(value, np.generic) else value
         if isinstance(value, bool | int | str):
             return value
         return values.number(value)
@@ -74,6 +77,11 @@ def parameters_of(subject: Any) -> dict[str, Parameter]:
         for argument in arguments
         if argument.kind in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY)
     }
+
+
+def takes_any_keyword(subject: Any) -> bool:
+    arguments = inspect.signature(subject).parameters.values()
+    return any(argument.kind is argument.VAR_KEYWORD for argument in arguments)
 
 
 def shown(value: object) -> str:

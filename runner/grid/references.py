@@ -22,7 +22,9 @@ def find_code(reference: str, folder: Path, data: Sequence[str] = ()) -> Code:
     except JobError:
         raise
     except (Exception, SystemExit) as error:
-        raise JobError(f"cannot load {reference}: {describe(error)}", word=reference) from None
+        hint = "; name it as package.module:name" if "relative import" in str(error) else ""
+        message = f"cannot load {reference}: {describe(error)}{hint}"
+        raise JobError(message, word=reference) from None
     return code
 
 

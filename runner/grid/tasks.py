@@ -134,13 +134,25 @@ def pack(grid: Grid, stacks: Sequence[Stack], slots: int) -> list[Task]:
 
 def shard(grid: Grid, index: int, count: int) -> list[Stack]:
     """Shard `index` of `count`, from 1. Shards are disjoint, complete and about equally costly."""
-    cells = list(whole_cells(grid))
+    own: list[Stack] = []
+    cells: list[Stack] = []
+    for cell in whole_cells(grid):
+        (own if grid.cases[cell.case].code or grid.methods[cell.method].code else cells).append(
+            cell
+        )
+    # Nothing is known of the cost of own code, so its runs are dealt out like cards.
+    dealt = [
+        cell.with_seeds(cell.seeds[(index - 1 - turn * len(cell.seeds)) % count :: count])
+        for turn, cell in enumerate(own)
+    ]
+    return [cell for cell in dealt if cell.seeds] + _share_by_cost(cells, index, count)
+
+
+def _share_by_cost(cells: list[Stack], index: int, count: int) -> list[Stack]:
     piece_seconds = sum(cell.seconds for cell in cells) / (8 * count)
     pieces: list[Stack] = []
     for cell in cells:
-        # Nothing is known of the cost of own code, so every shard gets its part of each cell.
-        own = grid.cases[cell.case].code or grid.methods[cell.method].code
-        wanted = count if own else ceil(cell.seconds / piece_seconds)
+        wanted = ceil(cell.seconds / piece_seconds)
         pieces += cell.split(count * ceil(wanted / count) if 2 * wanted > count else wanted)
     loads = [(0.0, number) for number in range(1, min(count, len(pieces)) + 1)]
     mine: dict[tuple[int, int], list[Stack]] = {}

@@ -116,7 +116,7 @@ def budget(value: object) -> Budget:
 
 
 def is_list(value: object) -> bool:
-    return isinstance(value, list | tuple | range) or np.ndim(value) > 0  # type: ignore[arg-type]
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
 def listed(value: Any) -> list[Any]:

@@ -64,6 +64,8 @@ def comparison_tables(analysis: Analysis) -> Iterator[Table]:
     if (comparison.standings["standing"] == UNTESTED).any():
         note += " Where there are too few seeds for the test, only the best is marked."
     for name, measure in MEASURES.items():
+        if not measure.without_optimum and cells["success_rate"].isna().all():
+            continue  # no optimum is known, so there is no target
         marks = comparison.marks(_loss(cells, measure, comparison.tolerance))
         blocks = _blocks(cells.assign(standing=marks), measure, methods)
         yield Table(name, measure.title, note, _pivot(cells, measure, methods), blocks)

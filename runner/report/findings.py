@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from math import isnan
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..merge import bias, verdicts
 from ..merge.analysis import Analysis
-from ..merge.comparison import ALL, BEST, TIED, UNTESTED
+from ..merge.comparison import ALL, UNTESTED, WORSE
 from ..merge.statistics import ALPHA
 from ..store.failures import summarize
 from ..words import counted
@@ -36,7 +37,8 @@ def caveats(analysis: Analysis) -> Iterator[str]:
     for name in experiment.parts.damaged:
         yield f"Damaged, and left out: runs/{name}. Running the job again replaces its runs."
     if barren := int(analysis.summary["no_finite_value"].sum()):
-        yield f"{counted(barren, 'run')} saw no finite value, and rank last."
+        yield f"{counted(barren, 'run')} saw no finite value; such runs rank last."
+    yield from _beaten_optima(analysis)
     if (cells["function"] != cells["plain_function"]).any():
         yield (
             "Some problems ran under different stop rules or definitions. Each is marked in "
@@ -46,6 +48,19 @@ def caveats(analysis: Analysis) -> Iterator[str]:
         yield (
             "The stop rule counts iterations, seconds or the grid step, so methods may have had "
             "different numbers of evaluations."
+        )
+
+
+def _beaten_optima(analysis: Analysis) -> Iterator[str]:
+    runs, cells = analysis.experiment.runs, analysis.experiment.cells
+    sign = np.where(cells["maximize"], -1, 1)[runs["cell"]]
+    rounding = 1e-9 * (1 + runs["optimum"].abs())
+    beaten = runs[~runs["success"] & (sign * (runs["optimum"] - runs["best_f"]) > rounding)]
+    if len(beaten):
+        names = _joined(list(cells["function"][beaten["cell"]].unique()))
+        yield (
+            f"{counted(len(beaten), 'run')} beat the stated optimum of {names}, so it is wrong: "
+            "errors, successes and ranks there mean nothing until it is corrected."
         )
 
 
@@ -117,7 +132,7 @@ def _overall(analysis: Analysis) -> list[str]:
         sentences.append("There are too few seeds to test the differences on any one problem.")
     elif len(first) == 1:
         by_problem = [others[name] for name in ("function", "dimension", "scenario")]
-        clear = (~others["standing"].isin((BEST, TIED, UNTESTED))).groupby(by_problem).sum()
+        clear = (others["standing"] == WORSE).groupby(by_problem).sum()
         sentences.append(
             f"It is the best, or tied with the best, on {top['best_or_tied']}, and significantly "
             f"better than every other method on {(clear == len(ranks) - 1).sum() or 'none'}."
@@ -161,13 +176,13 @@ def _reproduction(published: pd.DataFrame) -> list[str]:
     kinds = (verdicts.REPRODUCED, verdicts.BETTER, verdicts.WORSE, verdicts.DIFFERS)
     same, better, worse, differ = (int(found.get(kind, 0)) for kind in kinds)
     judged = same + better + worse + differ
-    rest = f"Measured here, {better:,} are better than published and {worse:,} are worse"
+    rest = f"Measured here: {better:,} better than published, {worse:,} worse"
     sentences = [
         f"{same:,} of {judged:,} published figures reproduce.",
-        rest + (f"; {differ:,} differ, with neither direction better." if differ else "."),
+        rest + (f", {differ:,} different with neither direction better." if differ else "."),
     ]
     if not_run := int(found.get(verdicts.NOT_RUN, 0)):
-        sentences.append(f"Another {not_run:,} were not measured.")
+        sentences.append(f"Not measured: {not_run:,}.")
     if own["provisional"].any():
         sentences.append("Provisional: some runs were fewer or shorter than the paper's.")
     return sentences

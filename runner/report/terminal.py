@@ -17,10 +17,11 @@ WIDTH, MOST_CELLS = 80, 150
 SPREAD = ("best", "median", "mean", "worst", "std")
 ERROR_WIDTHS, VALUE_WIDTHS = (4, 4, 7, 7, 7, 7, 7, 5, 5, 5), (4, 13, 13, 13, 13, 7)
 SIGNS = {BEST: "*", TIED: "="}
-LEGEND = (
+ERROR_LEGEND = (
     "ok: runs that reach the target. best to std: the error. evals, iters: medians to the target. "
-    "ERT: expected evaluations to the target. * the best; = not significantly different from it."
+    "ERT: expected evaluations to the target. "
 )
+SIGN_LEGEND = "* the best; = not significantly different from it."
 
 
 def gist(analysis: Analysis) -> str:
@@ -55,7 +56,8 @@ def _summary(analysis: Analysis, cells: Any = None) -> Iterator[str]:
     if shown < len(summary):
         yield from ("", f"... and {len(summary) - shown:,} more rows in report/tables/summary.csv")
     if shown:
-        yield from ("", _wrapped(LEGEND))
+        has_errors = summary["median_error"].notna().any()
+        yield from ("", _wrapped(ERROR_LEGEND * bool(has_errors) + SIGN_LEGEND))
 
 
 def _marked(row: Any) -> str:

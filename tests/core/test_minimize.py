@@ -112,6 +112,13 @@ def test_errors_reach_the_caller():
         formicary.minimize(bowl, [(5, -5)])
     with pytest.raises(ValueError, match="one \\(lower, upper\\) pair"):
         formicary.minimize(bowl, (-5, 5))
+    with pytest.raises(ValueError, match="needs `optimum`"):
+        formicary.minimize(bowl, BOX, target=0.1)
+    with pytest.raises(ValueError, match="must be finite"):
+        formicary.minimize(bowl, [(None, 5)])
+    with pytest.warns(RuntimeWarning, match="every coordinate is fixed"):
+        formicary.minimize(bowl, ([-5, -5], [5, 5]), evaluations=1)
+    assert len({formicary.minimize(bowl, BOX, "de", 1, seed=None).fun for _ in range(2)}) == 2
     barren = formicary.minimize(lambda x: np.nan, BOX, evaluations=50)
     assert (barren.success, barren.message) == (False, "The objective gave no finite value.")
 

@@ -251,3 +251,33 @@ def test_a_containers_quota_limits_the_cores(files, tmp_path, monkeypatch):
     for name, text in files.items():
         write(name, text)
     assert usable_cores(tmp_path) == 1
+
+
+def test_numpy_arrays_and_ranges_sweep_and_are_recorded():
+    grid = load_grid(
+        BASE
+        | {
+            "algorithms": {
+                "name": "araco",
+                "edge": np.linspace(0.25, 0.5, 2),
+                "extra_ants": range(2),
+            }
+        }
+    )
+    assert len(grid.methods) == 4
+    assert grid.job["algorithms"] == [{"name": "araco", "edge": [0.25, 0.5], "extra_ants": [0, 1]}]
+
+
+@pytest.mark.parametrize(
+    ("seeds", "count"), [("42,123", "2"), ("[7]", "1"), ("7", "7"), ("1,000", "1,000")]
+)
+def test_seeds_on_the_command_line(cli, seeds, count):
+    assert f"x {count} seed" in cli("plan", "-a", "de", "-f", "sphere", "--seeds", seeds).out
+
+
+def test_hard_bounds_that_exclude_the_optimum_get_a_note(cli):
+    assert (
+        "exclude the known optimum of sphere"
+        in cli("plan", "-a", "de", "-f", "sphere", "--box=1,2").out
+    )
+    assert "Note" not in cli("plan", "-a", "de", "-f", "sphere", "--box=-1,2").out

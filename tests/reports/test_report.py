@@ -290,6 +290,7 @@ def test_with_no_known_optimum_the_higher_value_wins_a_maximization():
     )
     assert "de ranks first" in page_text()
     assert "(value, maximized)" in page_text()
+    assert not {"ert", "success_rate"} & set(formicary.tables("out"))
     row = formicary.tables("out")["summary"].iloc[0]
     assert 7 > row["best_value"] > row["median_value"] > row["worst_value"]
 
@@ -360,3 +361,20 @@ def test_numbers_are_short_and_never_round_to_all_or_none():
     ]
     assert list(map(numbers.percent, [0.001, 0.999, 1])) == ["1%", "99%", "100%"]
     assert list(map(numbers.short_count, [99_999, 999_999, 12_345_678])) == ["99999", "1M", "12.3M"]
+
+
+def test_a_problem_that_one_method_never_ran_is_no_win(cli):
+    run_here(SMALL | {"algorithms": "random", "functions": ["sphere", "ackley", "levy"]}, "a")
+    run_here(SMALL | {"algorithms": "dasa"}, "b")
+    cli("merge", "a", "b", "--out", "out", "--no-report")
+    assert "than every other method on 1." in " ".join(
+        cli("report", "out", "--plots", 0).out.split()
+    )
+
+
+@pytest.mark.parametrize(("optimum", "warned"), [(0, True), (-5, False)])
+def test_a_wrong_optimum_is_called_out(cli, optimum, warned):
+    low = {"name": lambda x: x @ x - 5, "label": "low", "box": [-5, 5], "optimum": optimum}
+    run_here(SMALL | {"functions": low}, "out")
+    shown = cli("report", "out", "--plots", 0).out
+    assert ("10 runs beat the stated optimum of low" in shown) == warned

@@ -40,7 +40,19 @@ def test_a_function_cannot_outrun_its_budget_or_its_bounds_and_may_give_up():
     assert (row["evaluations"], row["best_x"].tolist()) == (9, [100, 100])
     row = cell(brief, "sphere", 1, 2).iloc[0]
     assert (row["evaluations"], row["stop_reason"]) == (12, "finished")
-    assert cell(brief, "sphere", 1, 2, evaluations=99, iterations=2)["evaluations"][0] == 8
+    assert cell(brief, "sphere", 1, 2, iterations=2)["evaluations"][0] == 8
+
+
+def test_parameters_of_own_methods():
+    def open_ended(objective, box, budget, rng, **options):
+        objective([options["at"]])
+
+    class Undecorated(formicary.Algorithm):
+        width: float = 1.0
+
+    assert cell({"name": open_ended, "at": 3}, "sphere", 1, 1)["best_f"][0] == 9
+    with pytest.raises(formicary.FormicaryError, match="needs @dataclass"):
+        cell(Undecorated, "sphere", 1, 1)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 from pathlib import Path
 
@@ -6,7 +7,7 @@ import numpy as np
 import pytest
 
 import formicary
-from tests.support import assert_same_rows, parts, run_here, stored, write
+from tests.support import assert_same_rows, command, parts, run_here, stored, write
 
 
 def job(name, seeds=3, stop=None, **entry):
@@ -131,6 +132,34 @@ def test_editing_the_file_its_neighbour_or_its_data_makes_the_runs_new(edited):
     assert run_here(own, "out")["best_f"].tolist() == [4, 4, 4]
 
 
+def test_a_module_from_elsewhere_on_the_path_counts_and_travels(tmp_path):
+    write("lib/constants.py", "K = 1")
+    write(
+        "study/model.py",
+        f"""
+        import sys
+        sys.path.insert(0, {str(tmp_path / "lib")!r})
+        from constants import K
+        def cost(x):
+            return K
+        """,
+    )
+    words = flags("study/model.py:cost")
+    for value in (1, 50):
+        write("lib/constants.py", f"K = {value}")
+        assert command(*words).returncode == 0
+        assert set(formicary.load("out")["best_f"]) == {value}
+    script = """
+import pickle, shutil, sys
+from formicary.runner.grid.references import Path, find_code
+packed = pickle.dumps(find_code("study/model.py:cost", Path()))
+shutil.rmtree("lib")
+del sys.modules["constants"]
+assert pickle.loads(packed).load()(None) == 50
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
 def test_two_files_keep_their_own_neighbours():
     for value, folder in enumerate("ab"):
         write(f"{folder}/helper.py", f"VALUE = {value}")
@@ -150,6 +179,7 @@ def test_two_files_keep_their_own_neighbours():
         ("return None", "returned None, not one number (model.py:2)"),
         ("return '1.5'", "returned '1.5', not one number (model.py:2)"),
         ("return x", "returned an array of shape (2,), not one number (model.py:2)"),
+        ("return 1.0, x", "a tuple of 2, not one number (model.py:2)"),
         ("return 1j", "returned 1j, not one number"),
     ],
 )

@@ -79,7 +79,7 @@ main()
     again = subprocess.run(
         [Path(COMMAND).with_name("python"), "-c", script], capture_output=True, text=True
     )
-    assert "nothing to do, all 16 runs are done" in again.stderr
+    assert "nothing to do; 16 runs already done" in again.stderr
     assert again.stdout == first.out + "[]\n"
 
 
