@@ -44,7 +44,7 @@ def caveats(analysis: Analysis) -> Iterator[str]:
             "Some problems ran under different stop rules or definitions. Each is marked in "
             "square brackets, and is compared only within itself."
         )
-    if not cells["equal_budgets"].all() and len(experiment.methods) > 1:
+    if cells["problem"][~cells["equal_budgets"]].duplicated().any():
         yield (
             "The stop rule counts iterations, seconds or the grid step, so methods may have had "
             "different numbers of evaluations."

@@ -80,7 +80,10 @@ def published_table(frame: pd.DataFrame) -> Table:
             ]
             found = (MARKS.get(row[6].rstrip("?")) for row in rows)
             marks = {(index, 6): mark for index, mark in enumerate(found) if mark}
-            yield Block([*header, "rivals, as published"], rows, 4, marks)
+            if any(row[-1] for row in rows):
+                yield Block([*header, "rivals, as published"], rows, 4, marks)
+            else:
+                yield Block(header, [row[:-1] for row in rows], 4, marks)
 
     return Table(
         "published", "Published and measured figures", " ".join(notes(frame)), frame, blocks
