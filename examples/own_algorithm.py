@@ -26,7 +26,7 @@ def shrinking_cloud(
     lower, upper = box.T
     best, best_f, width = rng.uniform(lower, upper), np.inf, upper - lower
     for _ in range(budget):
-        points = best + width * rng.normal(size=(20, len(box)))
+        points = np.clip(best + width * rng.normal(size=(20, len(box))), lower, upper)
         values = objective(points)
         if values.min() < best_f:
             best, best_f = points[values.argmin()], values.min()

@@ -10,12 +10,13 @@ import pytest
 
 import formicary
 from tests.cluster.conftest import Daemons
-from tests.cluster.work import free_port, local_rows, paced_job, signatures
+from tests.paced import local_rows, paced_job, signatures
 from tests.support import (
     BIN,
     ROOT,
     assert_same_rows,
     command,
+    free_port,
     parts,
     start,
     stored,

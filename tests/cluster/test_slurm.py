@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from tests.cluster.conftest import Daemons
-from tests.cluster.work import free_port, local_rows, paced_job, signatures
-from tests.support import assert_same_rows, command, parts, stored, tool, wait_for, write
+from tests.paced import local_rows, paced_job, signatures
+from tests.support import assert_same_rows, command, free_port, parts, stored, tool, wait_for, write
 
 AWKWARD = 'it\'s "a" $(touch hacked) `dir`; %j'
 

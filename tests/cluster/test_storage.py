@@ -8,8 +8,18 @@ import boto3
 import pytest
 
 import formicary
-from tests.cluster.work import free_port, local_rows, paced_job
-from tests.support import BIN, assert_same_rows, command, run_here, start, stored, wait_for, write
+from tests.paced import local_rows, paced_job
+from tests.support import (
+    BIN,
+    assert_same_rows,
+    command,
+    free_port,
+    run_here,
+    start,
+    stored,
+    wait_for,
+    write,
+)
 
 
 def answers(port):

@@ -13,12 +13,12 @@ import psutil
 import pytest
 
 import formicary
+from tests.paced import local_rows, paced_job
 from tests.support import (
     COMMAND,
     assert_same_rows,
     command,
     parts,
-    run_here,
     start,
     stored,
     wait_for,
@@ -26,15 +26,6 @@ from tests.support import (
 )
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc and POSIX signals")
-
-LONG = """
-algorithms = ["acor", "dasa", "araco", "lifecycle"]
-functions = ["rastrigin", "rosenbrock", "griewank"]
-dimensions = 6
-scenarios = "shifted"
-seeds = 4
-stop = { evaluations = 16000 }
-"""
 
 
 def marked(mark):
@@ -108,12 +99,13 @@ def test_two_workers_overlap_and_see_the_users_environment(tmp_path):
     assert "━" in shown.decode()
 
 
-def test_kills_and_interruptions_lose_nothing_and_leave_nothing():
-    job, mark = write("job.toml", LONG), uuid.uuid4().hex
+def test_kills_and_interruptions_lose_nothing_and_leave_nothing(tmp_path):
+    gate = write(tmp_path / "gate", "")
+    job, mark = paced_job(tmp_path / "job", gate, seeds=12), uuid.uuid4().hex
     env, words = os.environ | {"TEST_MARK": mark}, ("run", job, "-o", "out", "-w", 2, "--no-report")
 
     driver = start(*words, env=env)
-    wait_for(lambda: any(b"agent.py" in title(p) for p in marked(mark)), "Ray to be starting")
+    wait_for(lambda: any(b"agent" in title(p) for p in marked(mark)), "Ray to be starting")
     family = psutil.Process(driver.pid).children(recursive=True)
     driver.kill()
     # Left to itself, Ray's agents would outlive this by a minute.
@@ -136,8 +128,9 @@ def test_kills_and_interruptions_lose_nothing_and_leave_nothing():
         assert set(before) < set(parts("out")) == set(Path("out/runs").iterdir())
         assert 0 < len(stored("out")) < 48
 
+    calm = local_rows(job, gate)
     assert "already done" in command(*words[:4], "-w", 0, "--no-report").stderr
-    assert_same_rows(stored("out"), run_here(job, "calm"))
+    assert_same_rows(stored("out"), calm)
 
 
 def connections(process):
@@ -148,7 +141,7 @@ def connections(process):
 
 def title(process):
     with suppress(OSError):
-        return Path(f"/proc/{process.pid}/cmdline").read_bytes().lower().split(b"\0")[:3][-1]
+        return b" ".join(Path(f"/proc/{process.pid}/cmdline").read_bytes().lower().split(b"\0")[:3])
     return b""
 
 

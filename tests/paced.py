@@ -1,7 +1,5 @@
 """A job with code of its own, whose pace a test controls."""
 
-import socket
-
 from tests.support import run_here, write
 
 
@@ -44,9 +42,3 @@ def signatures(gate):
 def local_rows(job, gate):
     gate.unlink(missing_ok=True)
     return run_here(job, "local")
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
