@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -110,8 +110,8 @@ def _execute(plan: Plan, folder: ResultFolder, resources: Resources, quiet: bool
     folder.sweep()
     folder.check_writable()
     progress = Progress(plan.todo, quiet)
-    # Twice, because Ray installs a handler of its own as it starts.
-    with _sigterm_interrupts(), _pool(plan, resources, progress) as pool, _sigterm_interrupts():  # noqa: SIM117
+    with _sigterm_interrupts() as rearm, _pool(plan, resources, progress) as pool:
+        rearm()  # Ray installs a handler of its own as it starts
         with progress.showing():
             return dispatch(plan.grid, plan.todo, pool, folder, progress)
 
@@ -127,13 +127,18 @@ def _pool(plan: Plan, resources: Resources, progress: Progress) -> AbstractConte
 
 
 @contextmanager
-def _sigterm_interrupts() -> Iterator[None]:
+def _sigterm_interrupts() -> Iterator[Callable[[], object]]:
     """Schedulers stop a job with SIGTERM; treat that as Ctrl-C."""
     if threading.current_thread() is not threading.main_thread():
-        yield
+        yield lambda: None
         return
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # Slurm and its script each send one
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGTERM, interrupt)
     try:
-        yield
+        yield lambda: signal.signal(signal.SIGTERM, interrupt)
     finally:
         signal.signal(signal.SIGTERM, previous or signal.SIG_DFL)

@@ -12,6 +12,7 @@ from ..errors import ClusterError, first_line
 from .ray_local import QUIET, environment, reread_environment
 
 KNOCK_SECONDS = 3.0
+CLIENT_ATTEMPTS = 4  # the server behind ray:// dies in some starts: ray-project/ray#63202
 
 
 def knock(address: str, default_port: int, grpc: bool = False) -> None:
@@ -73,16 +74,25 @@ def attached(address: str, show_prints: bool) -> Iterator[None]:
                 "from outside the cluster, use ray://HOST:10001 or `formicary submit`"
             )
         reread_environment()
-        try:
-            with _silenced_stderr():  # Ray's C++ side would say the same thing first
-                ray.init(address=address, logging_level=logging.ERROR, log_to_driver=show_prints)
-        except Exception as error:
-            ray.shutdown()
-            raise explain(error, address) from None
+        _connect(address, show_prints)
     try:
         yield
     finally:
         ray.shutdown()
+
+
+def _connect(address: str, show_prints: bool) -> None:
+    import ray
+
+    for attempts_left in reversed(range(CLIENT_ATTEMPTS)):
+        try:
+            with _silenced_stderr():  # Ray's C++ side would say the same thing first
+                ray.init(address=address, logging_level=logging.ERROR, log_to_driver=show_prints)
+            return
+        except Exception as error:
+            ray.shutdown()
+            if not (attempts_left and "Starting Ray client server failed" in str(error)):
+                raise explain(error, address) from None
 
 
 @contextmanager
