@@ -11,7 +11,7 @@ import numpy as np
 from .algorithm import Algorithm, Footprint, ParameterError, parameter, population
 from .arena import Arena, Array, Mask
 from .nests import Nests, evaluate, relative_fitness
-from .stacked import best_of, overwrite, pick, roulette, spread, squared_norm
+from .stacked import best_of, overwrite, pick, put_rows, roulette, spread, squared_norm
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class LifeCycle(Algorithm):
         count = self.males + self.workers
         drawn = new[..., None].repeat(count, -1)
         ants = spread(nests.queen, count)
-        ants[drawn] = nests.draw(arena, drawn)
+        put_rows(ants, drawn, nests.draw(arena, drawn))
         values = np.column_stack([nests.queen_f[new], evaluate(arena, ants, drawn)[new]])
         ants = np.concatenate([nests.queen[new][:, None], ants[new]], axis=1)
         nests.queen[new], nests.queen_f[new] = best_of(ants, values)
@@ -115,7 +115,7 @@ class LifeCycle(Algorithm):
         children = arena.clip(queen + share * (fathers - queen))
         nests.males = pick(nests.males, order, axis=2)
         spent = nests.alive[..., None] & (np.arange(self.males) < self.offspring)
-        nests.males[spent] = nests.draw(arena, spent)
+        put_rows(nests.males, spent, nests.draw(arena, spent))
         return children, evaluate(arena, children, nests.alive[..., None])
 
     def enlist(self, nests: Nests, children: Array, child_f: Array, harsh: Mask) -> None:
@@ -192,7 +192,7 @@ class LifeCycle(Algorithm):
     def renew_landmarks(self, nests: Nests, leaders: Array, arena: Arena) -> None:
         due = nests.alive[..., None] & (nests.failures >= self.patience)
         if self.landmark == "nest":
-            nests.landmarks[due] = nests.draw(arena, due)
+            put_rows(nests.landmarks, due, nests.draw(arena, due))
         else:
             nests.landmarks[due] = arena.random.uniform(1, where=due) * leaders[due]
         nests.failures[due] = 0
@@ -201,7 +201,8 @@ class LifeCycle(Algorithm):
         nests.age += 1
         dead = nests.alive[..., None] & (nests.age >= self.lifetime)
         if dead.any():
-            nests.workers[dead], nests.age[dead] = nests.draw(arena, dead), 0
+            put_rows(nests.workers, dead, nests.draw(arena, dead))
+            nests.age[dead] = 0
             np.putmask(nests.worker_f, dead, evaluate(arena, nests.workers, dead))
             nests.crown(nests.workers, nests.worker_f)
 

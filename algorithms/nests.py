@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arena import Arena, Array, Integers, Mask
-from .stacked import best_of, keep_better, squared_norm
+from .stacked import best_of, keep_better, spread, squared_norm
 
 
 @dataclass
@@ -25,8 +25,10 @@ class Nests:
 
     def distances(self, points: Array) -> Array:
         """From points (runs, n, D) to each queen: (runs, n, max_nests)."""
-        squared = [squared_norm(points - queen[:, None]) for queen in self.queen.swapaxes(0, 1)]
-        return np.where(self.alive[:, None], np.sqrt(np.stack(squared, axis=-1)), np.inf)
+        count, queens = points.shape[1], self.queen.swapaxes(0, 1)
+        squared = np.array([squared_norm(points - spread(queen, count)) for queen in queens])
+        squared[~self.alive.T] = np.inf
+        return np.ascontiguousarray(np.sqrt(squared).transpose(1, 2, 0))
 
     def measure_territories(self) -> None:
         """A nest reaches half way to the nearest other queen."""

@@ -49,6 +49,12 @@ def overwrite(kept: NDArray[Any], new: NDArray[Any], where: Mask) -> None:
     np.putmask(kept.view(row), where, new.view(row))
 
 
+def put_rows(kept: Array, where: Mask, rows: Array) -> None:
+    """`kept[where] = rows` for C-ordered arrays, several times faster where rows are short."""
+    row = _opaque(kept.shape[-1] * kept.itemsize)
+    kept.view(row).put(np.flatnonzero(where), rows.view(row))
+
+
 @cache
 def _opaque(size: int) -> np.dtype[np.void]:
     return np.dtype((np.void, size))
@@ -67,4 +73,7 @@ def roulette(weights: Array, chance: Array) -> Integers:
 
 
 def squared_norm(x: Array) -> Array:
+    if x.shape[-1] == 2:  # a reduction costs most where the axis is shortest
+        square = x * x
+        return square[..., 0] + square[..., 1]
     return np.einsum("...i,...i->...", x, x)

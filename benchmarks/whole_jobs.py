@@ -41,7 +41,7 @@ def start_up() -> Iterator[Line]:
 
 
 def grid() -> Iterator[Line]:
-    methods, seeds, evaluations = ["pso", "de", "acor"], 30, 40_000
+    methods, seeds, evaluations = ["pso", "de", "acor"], 30, 13_000
     stop = {"evaluations": evaluations, **SPENT}
     with scratch() as folder:
         job = job_file(
