@@ -318,7 +318,8 @@ def test_a_new_report_leaves_no_stale_file_and_plots_on_demand(cli):
 
 
 def test_the_bias_audit_flags_the_biased_and_only_those(cli):
-    shown = cli("run", "bias-audit", "-w", 0, "-o", "out").out
+    cli("run", "bias-audit", "-w", 0, "-o", "out", "--no-report")
+    shown = cli("report", "out", "--plots", 0).out
     bias = formicary.tables("out")["bias"].set_index("algorithm")["verdict"]
     assert set(bias[bias == "biased"].index) == {
         "lifecycle(landmark=scaled)",
