@@ -14,7 +14,7 @@ import psutil
 import tomli_w
 
 from formicary.runner.execute.stack import run_stack
-from formicary.runner.grid.grid import load_grid
+from formicary.runner.grid.load import load_grid
 from formicary.runner.grid.tasks import whole_cells
 
 HERE = Path(__file__).parent

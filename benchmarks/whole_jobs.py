@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from formicary.runner.execute.worker import run_task
-from formicary.runner.grid.grid import load_grid
+from formicary.runner.grid.load import load_grid
 from formicary.runner.grid.tasks import Task, whole_cells
 from formicary.runner.store.folder import ResultFolder
 from formicary.runner.store.parts import commit

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .campaign import Resources, run_grids
 from .errors import choose
-from .grid.grid import load_grid
+from .grid.load import load_grid
 from .merge.analysis import Analysis
 from .merge.experiment import Experiment
 from .report.build import build_report

@@ -4,7 +4,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from .errors import JobError
@@ -12,8 +12,9 @@ from .execute.machine import usable_cores
 from .execute.pool import InProcessPool, Pool
 from .execute.progress import Progress, say
 from .grid.grid import Grid
-from .plan import Plan, count_runs, make_plan, record_of, remarks
-from .store.failures import Failure, prune_failures
+from .plan import Plan, count_runs, make_plan, remarks
+from .records import manifest_of
+from .store.failures import FAILURES, Failure, prune_failures
 from .store.folder import ResultFolder
 from .store.inventory import Inventory, planned_seeds
 from .store.manifest import Manifest, claim, write_manifest
@@ -47,14 +48,22 @@ def run_grids(
     before = claim(folder)
     stored = Inventory(folder)
     plan = make_plan(grids, stored, resources.shard)
-    manifest = Manifest(name, [record_of(grid) for grid in grids], published=list(published))
-    write_manifest(folder, _with_history(manifest, before if stored else None, bool(plan.todo)))
+    manifest = manifest_of(name, grids, published, before if stored else None, bool(plan.todo))
+    write_manifest(folder, manifest)
     stored.parts.set_damaged_aside()
     if not quiet:
         for line in _opening_lines(name, grids, plan, stored, folder, resources):
             say(line)
     failures = _execute(plan, folder, resources, quiet) if plan.todo else []
+    _forget_settled(folder, manifest, plan, failures)
+    return failures
 
+
+def _forget_settled(
+    folder: ResultFolder, manifest: Manifest, plan: Plan, failures: list[Failure]
+) -> None:
+    if not folder.names(FAILURES):
+        return
     failed, planned = {failure.run_id for failure in failures}, planned_seeds(manifest)
 
     def settled(old: Failure) -> bool:  # another shard's failures are its own to clear
@@ -62,19 +71,6 @@ def run_grids(
         return old.run_id not in failed if ours else old.seed not in planned.get(old.cell_id, ())
 
     prune_failures(folder, settled)
-    return failures
-
-
-def _with_history(manifest: Manifest, before: Manifest | None, will_run: bool) -> Manifest:
-    """Keep on record the versions that made the runs already stored."""
-    if before is None:
-        return manifest
-    last, now = before.grids[0].versions, manifest.grids[0].versions
-    current = now if will_run else last
-    used = [*before.earlier_versions, *(grid.versions for grid in before.grids)]
-    earlier = [found for i, found in enumerate(used) if found != current and found not in used[:i]]
-    grids = [replace(grid, versions=current) for grid in manifest.grids]
-    return replace(manifest, grids=grids, earlier_versions=earlier)
 
 
 def _opening_lines(

@@ -12,9 +12,9 @@ from .execute.meter import Reason
 from .execute.rows import rows_of
 from .execute.stack import Outcome, run_stack
 from .grid.cases import Case
-from .grid.grid import load_grid
+from .grid.load import load_grid
 from .grid.methods import Method
-from .grid.own_code import describe
+from .grid.ownership import describe
 
 BOX = [[-1.0, 2.0], [0.5, 0.75], [-30.0, -10.0]]
 

@@ -14,7 +14,7 @@ from ..functions import Problem
 from .execute.meter import Meter, Reason
 from .execute.stack import run_stack
 from .grid import limits
-from .grid.grid import load_grid
+from .grid.load import load_grid
 
 MESSAGES = {
     Reason.TARGET: "The target was reached.",

@@ -1,17 +1,16 @@
 """What one or more grids still have to run, given what a folder holds."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 from .execute.machine import usable_cores
-from .grid.cases import Case
 from .grid.grid import Grid
-from .grid.tasks import Stack, shard, whole_cells
+from .grid.shards import shard
+from .grid.tasks import Stack, whole_cells
 from .store.folder import ResultFolder
 from .store.inventory import Inventory
-from .store.manifest import CaseRecord, GridRecord, MethodRecord, claim
+from .store.manifest import claim
 from .store.schema import cell_id
-from .version import versions
 from .words import counted, duration, rough
 
 
@@ -111,32 +110,3 @@ def _left_out_lines(grid: Grid, most: int = 6) -> list[str]:
         for (scenario, reason), names in groups.items()
     ]
     return lines if len(lines) <= most else [*lines[:most], "Left out: more, see manifest.json"]
-
-
-def record_of(grid: Grid) -> GridRecord:
-    """A grid as the manifest describes it."""
-    return GridRecord(
-        job=grid.job,
-        versions=versions(),
-        methods=[MethodRecord(m.id, m.label, m.name, m.parameters) for m in grid.methods],
-        cases=[_case_record(case) for case in grid.cases],
-        seeds=len(grid.seeds) if isinstance(grid.seeds, range) else list(grid.seeds),
-        left_out=[asdict(item) for item in grid.left_out],
-    )
-
-
-def _case_record(case: Case) -> CaseRecord:
-    return CaseRecord(
-        id=case.id,
-        problem_id=case.problem_id,
-        function=case.function,
-        dimension=case.dimension,
-        scenario=case.scenario.name,
-        box=case.box.tolist(),
-        bounds="hard" if case.scenario.bounded else "start",
-        shifted=case.scenario.moved or case.scenario.offset is not None,
-        rotated=case.scenario.rotated,
-        misses_optimum=case.misses_optimum,
-        maximize=case.problem.maximize,
-        stop=case.stop.as_table(),
-    )

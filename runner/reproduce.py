@@ -11,8 +11,9 @@ import numpy as np
 
 from .errors import JobError, brief, suggestion
 from .grid.cases import Case
-from .grid.grid import Grid, load_grid
+from .grid.grid import Grid
 from .grid.job_file import BUNDLED
+from .grid.load import load_grid
 from .grid.methods import Method
 from .grid.names import find
 from .merge.verdicts import MAIN, READING, RIVAL

@@ -15,7 +15,7 @@ import pytest
 import formicary
 from formicary.runner.execute.rows import rows_of
 from formicary.runner.execute.stack import run_stack
-from formicary.runner.grid.grid import load_grid
+from formicary.runner.grid.load import load_grid
 
 ROOT = Path(__file__).parent.parent
 BIN = Path(sys.executable).parent

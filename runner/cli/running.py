@@ -44,7 +44,7 @@ def run(
     keys = opt.job_keys(locals())
     from ..campaign import Resources
     from ..errors import choose
-    from ..grid.grid import load_grid
+    from ..grid.load import load_grid
 
     resources = Resources(workers, address, opt.shard_of(shard))
     grid = load_grid(job, keys)
@@ -74,7 +74,7 @@ def plan(
 ) -> None:
     """Say what a job would run, what it leaves out and what is done. Writes nothing."""
     keys = opt.job_keys(locals())
-    from ..grid.grid import load_grid
+    from ..grid.load import load_grid
     from ..plan import describe_plan
     from ..store.folder import ResultFolder, default_folder
 

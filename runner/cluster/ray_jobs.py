@@ -15,9 +15,9 @@ from typing import Any
 
 from ..errors import ClusterError, JobError
 from ..execute.ray_attach import explain, is_refusal, knock
-from ..grid.grid import load_grid
+from ..grid.file_code import FileCode
 from ..grid.job_file import locate
-from ..grid.own_code import FileCode
+from ..grid.load import load_grid
 from ..version import build
 from ..words import slug
 from .templates import render

@@ -1,6 +1,6 @@
-"""The arena that methods run against: a box, random streams, a landscape and the meter."""
+"""The arena that methods run against: a box, random streams and a way to evaluate."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,20 +8,14 @@ from numpy.typing import ArrayLike
 from ...algorithms.arena import Array, Integers, Mask
 from ...algorithms.streams import Streams
 from ..grid.cases import Case
-from .landscape import Landscape
-from .meter import Meter, Reason
-from .own_objective import OwnObjective
-from .time_limit import TimeLimit, TimeUp
-
-
-class AllRunsEnded(BaseException):
-    """Unwinds a method that has no run left. Not an `Exception`, so that no library catches it."""
+from .meter import Reason
+from .rig import Rig
 
 
 class MeteredArena:
     """Implements `algorithms.Arena`. What a method must not see is in the rig."""
 
-    def __init__(self, case: Case, seeds: Sequence[int], rig: "Rig") -> None:
+    def __init__(self, case: Case, seeds: Sequence[int], rig: Rig) -> None:
         self.runs, self.dimension = len(seeds), case.dimension
         self.lower, self.upper = case.full_box[:, 0].copy(), case.full_box[:, 1].copy()
         self.lower.flags.writeable = self.upper.flags.writeable = False
@@ -87,44 +81,3 @@ class MeteredArena:
             raise ValueError("a point lies outside the hard bounds; pass it through arena.clip")
         if np.isnan(points).any():
             raise ValueError("a point has a coordinate that is NaN")
-
-
-class Rig:
-    """Takes a batch from the landscape, or from the user's objective, to the meter."""
-
-    def __init__(
-        self,
-        case: Case,
-        seeds: Sequence[int],
-        clock: TimeLimit,
-        pulse: Callable[[int], None],
-        checks_points: bool,
-    ) -> None:
-        self.landscape = Landscape(case, seeds)
-        self.meter = Meter(case.stop, self.landscape.optimum, case.problem.maximize, case.dimension)
-        self.own = OwnObjective(case.code.load(), case.vectorized, pulse) if case.code else None
-        self.checks_points, self._clock, self._pulse = checks_points, clock, pulse
-
-    def evaluate(self, x: Array, active: Mask | None) -> Array:
-        meter, clock = self.meter, self._clock
-        if meter.any_ended or self.own:
-            active = meter.running[:, None] & (
-                np.ones(x.shape[1], bool) if active is None else active
-            )
-        if self.own and active is not None:
-            values, active = self.own.values(
-                self.landscape.place(x), meter.affordable(active), meter
-            )
-            values = self.landscape.with_noise(values, active)
-        else:
-            values = self.landscape.values(x, active)
-        clock.shielded = True
-        values = meter.record(x, values, active)
-        clock.shielded = False
-        if meter.any_ended and not meter.running.any():
-            raise AllRunsEnded
-        if clock.expired:
-            raise TimeUp
-        if self.checks_points:  # own code may stay within one step for the whole run
-            self._pulse(int(meter.tally.evaluations.sum()))
-        return values

@@ -13,8 +13,9 @@ import numpy as np
 from ...algorithms.arena import Array, Integers
 from ..grid.cases import Case
 from ..grid.methods import Method
-from .arena import AllRunsEnded, MeteredArena, Rig
+from .arena import MeteredArena
 from .meter import Meter, Reason, Tally
+from .rig import AllRunsEnded, Rig
 from .time_limit import TimeLimit, TimeUp
 
 PULSE_SECONDS = 0.5

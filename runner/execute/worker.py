@@ -8,7 +8,7 @@ from time import monotonic
 from typing import IO
 
 from ..grid.grid import Grid
-from ..grid.own_code import describe
+from ..grid.ownership import describe
 from ..grid.tasks import TASK_SECONDS, Stack, Task
 from ..store.failures import Failure
 from ..store.parts import encode

@@ -1,17 +1,16 @@
 """A job expanded into its grid: methods × cases × seeds."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..errors import JobError, Place
-from ..words import plain
-from . import job_file, limits
+from ..errors import JobError
+from . import limits
 from .cases import Case, LeftOut, cases_of
-from .job import Job, Stop, as_table, validate
+from .job import Job, Stop, as_table
 from .methods import Method, methods_of
 from .objectives import Objective, objectives_of
 from .parameters import shown
@@ -19,7 +18,6 @@ from .scenarios import Scenario, scenario_of
 
 Entry = TypeVar("Entry")
 Item = TypeVar("Item")
-JobSource = str | Path | Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,25 +41,6 @@ class Grid:
     @property
     def runs(self) -> int:
         return self.cells * len(self.seeds)
-
-
-def load_grid(source: JobSource | None, overrides: Mapping[str, Any] | None = None) -> Grid:
-    """The grid of a job file, a bundled job or a table. `overrides` replace its keys."""
-    file, folder, overrides = None, Path(), dict(overrides or {})
-    if source is None or isinstance(source, Mapping):
-        table = dict(source or {})
-    else:
-        file = job_file.read(source)
-        table, folder = dict(file.table), file.path.parent
-        if "name" not in map(plain, table):
-            table["name"] = file.path.stem
-    try:
-        job = validate(_overridden(table, overrides))
-        grid = expand(job, lambda key: Path() if key in overrides else folder)
-    except JobError as error:
-        in_file = file and not _is_overridden(error.place, overrides)
-        raise _located(error, file if in_file else None) from None
-    return replace(grid, notes=[*file.notes, *grid.notes]) if file else grid
 
 
 def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
@@ -188,27 +167,3 @@ def _full_label(objective: Objective) -> str:
     unshown = ("name", "label", "dimensions", "files")
     inside = ", ".join(f"{key}={shown(value)}" for key, value in settings if key not in unshown)
     return objective.entry.label or objective.benchmark.name + (f"({inside})" if inside else "")
-
-
-def _overridden(table: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(table)
-    for key, value in overrides.items():
-        written = [name for name in merged if plain(name) == plain(key)]
-        old = [merged.pop(name) for name in written]
-        both_tables = old and isinstance(old[0], Mapping) and isinstance(value, Mapping)
-        merged[key] = _overridden(dict(old[0]), value) if both_tables else value
-    return merged
-
-
-def _is_overridden(place: Place, overrides: Mapping[str, Any]) -> bool:
-    if not place or (inner := overrides.get(str(place[0]))) is None:
-        return False
-    return _is_overridden(place[1:], inner) if isinstance(inner, Mapping) else True
-
-
-def _located(error: JobError, file: job_file.JobFile | None) -> JobError:
-    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error.place)
-    line = file.line_of(error) if file else None
-    origin = f"{file.path}:{line}" if file and line else str(file.path) if file else ""
-    parts = (origin, path.lstrip("."), str(error))
-    return JobError(": ".join(part for part in parts if part), error.place)

@@ -1,4 +1,4 @@
-"""Reads a job file as it was saved, and finds the line that an error is about."""
+"""Finds a job file, and reads it as it was saved."""
 
 import codecs
 import re
@@ -10,14 +10,12 @@ from typing import Any
 
 from ..errors import JobError, suggestion
 from . import limits
+from .job_lines import skeleton_of, without_comments
 from .names import find
 from .values import WrittenFloat
 
 BUNDLED = Path(str(files("formicary.jobs")))
 
-STRING_OR_COMMENT = re.compile(
-    r'"""[\s\S]*?(?:"""|\Z)|\'\'\'[\s\S]*?(?:\'\'\'|\Z)|"(?:\\.|[^"\\\n])*+"?|\'[^\'\n]*+\'?|#[^\n]*'
-)
 SYNTAX_HINTS = (
     (r"[“”‘’„]", 'use straight quotes (")'),
     (r"=\s*\d+(,\d{3})+\s*(#|$)", "write the number without commas, or in quotes"),
@@ -35,23 +33,6 @@ class JobFile:
     text: str
     table: dict[str, Any]
     notes: list[str] = field(default_factory=list)
-
-    def line_of(self, error: JobError) -> int | None:
-        """The line of an error's entry, as far as the text lets it be followed."""
-        code = STRING_OR_COMMENT.sub(lambda found: _masked(found[0], keep_text=True), self.text)
-        skeleton = STRING_OR_COMMENT.sub(lambda found: _masked(found[0], False), self.text)
-        position, array_name = None, ""
-        for part in error.place:
-            if isinstance(part, str):
-                found = re.compile(_key_pattern(part), re.I).search(code, position or 0)
-                position, array_name = (found.start() if found else position), part
-            elif position is not None:
-                position = _entry_start(skeleton, position, array_name, part)
-        if error.word:
-            word = rf"(?<![\w-]){re.escape(error.word)}(?![\w-])"
-            found = re.compile(word).search(code, position or 0)
-            position = found.start() if found else position
-        return None if position is None else self.text.count("\n", 0, position) + 1
 
 
 def bundled_jobs() -> dict[str, Path]:
@@ -109,16 +90,15 @@ def _decode(raw: bytes, path: Path) -> tuple[str, list[str]]:
             raise JobError(f"{path}: this is not a text file; save it as UTF-8") from None
     text = raw.decode("cp1252", errors="replace")
     for number, line in enumerate(text.splitlines(), 1):
-        if not STRING_OR_COMMENT.sub(lambda found: _masked(found[0], True), line).isascii():
+        if not without_comments(line).isascii():
             return text, [f"{path}:{number} is not UTF-8, so it was read as Windows-1252"]
     return text, []
 
 
 def _check_nesting(text: str, path: Path) -> None:
     """Refuse what would cost the TOML parser its stack, or quadratic time."""
-    skeleton = STRING_OR_COMMENT.sub(lambda found: _masked(found[0], False), text)
     depth = dots = 0
-    for mark in re.finditer(r"[\[\]{}.,=\n]", skeleton):
+    for mark in re.finditer(r"[\[\]{}.,=\n]", skeleton_of(text)):
         depth += (mark[0] in "[{") - (mark[0] in "]}")
         dots = dots + 1 if mark[0] == "." else 0
         if max(depth, dots) > limits.NESTING:
@@ -136,31 +116,3 @@ def _syntax_error(message: str, text: str, path: Path) -> JobError:
     if "overwrite" in cause or "twice" in cause:
         hints = ["it is given twice"]
     return JobError("; ".join([f"{path}:{number}: not valid TOML: {cause}", *hints[:1]]))
-
-
-def _masked(token: str, keep_text: bool) -> str:
-    """A comment as spaces; a string as it is, or as letters. Offsets and lines stay."""
-    if token.startswith("#"):
-        return " " * len(token)
-    return token if keep_text else re.sub(r"[^\n]", "s", token)
-
-
-def _key_pattern(key: str) -> str:
-    spelt = re.escape(key).replace("_", "[-_ ]")
-    return rf"(?<![\w-]){spelt}[\"']?\s*[=\]]"
-
-
-def _entry_start(skeleton: str, key_start: int, key: str, index: int) -> int:
-    """Where entry `index` of the array that starts at `key_start` begins."""
-    headers = list(re.finditer(rf"\[\[\s*{re.escape(key)}\s*\]\]", skeleton, re.I))
-    if index < len(headers):
-        return headers[index].start()
-    depth = commas = 0
-    for mark in re.compile(r"\S").finditer(skeleton, key_start):
-        if depth == 1 and commas == index:
-            return mark.start()
-        depth += (mark[0] in "[{") - (mark[0] in "]}")
-        commas += depth == 1 and mark[0] == ","
-        if depth == 0 and (mark[0] in "]}" or "\n" in skeleton[key_start : mark.start()]):
-            break
-    return key_start

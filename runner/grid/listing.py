@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ...algorithms import ALGORITHMS
 from ...functions import CATALOGUE, SUITES, Benchmark
-from .grid import load_grid
 from .job_file import bundled_jobs
+from .load import load_grid
 from .names import ALGORITHM_GROUP, FUNCTION_GROUP, find, installed, unknown
 from .parameters import REQUIRED, parameters_of, shown
 from .scenarios import SCENARIOS

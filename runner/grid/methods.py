@@ -15,7 +15,8 @@ from . import limits, values
 from .identity import digest
 from .job import AlgorithmEntry
 from .names import ALGORITHM_GROUP, find, installed, unknown
-from .own_code import Code, LiveCode, describe
+from .own_code import Code, LiveCode
+from .ownership import describe
 from .parameters import REQUIRED, Parameter, parameters_of, recorded, shown, takes_any_keyword
 from .references import find_code
 

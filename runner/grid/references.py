@@ -6,8 +6,9 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 from ..errors import JobError, brief, suggestion
-from .identity import is_installed
-from .own_code import Code, FileCode, InstalledCode, describe
+from .file_code import FileCode
+from .own_code import Code, InstalledCode
+from .ownership import describe, is_installed
 
 
 def find_code(reference: str, folder: Path, data: Sequence[str] = ()) -> Code:

@@ -1,6 +1,5 @@
-"""Cuts cells into stacks, and packs stacks into tasks and shards. No result depends on this."""
+"""Cuts cells into stacks, and packs stacks into tasks. No result depends on this."""
 
-import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -130,38 +129,3 @@ def pack(grid: Grid, stacks: Sequence[Stack], slots: int) -> list[Task]:
             room, floats = min(TASK_SECONDS, left / (3 * slots)) - seconds, rows
         left -= seconds
     return own + tasks
-
-
-def shard(grid: Grid, index: int, count: int) -> list[Stack]:
-    """Shard `index` of `count`, from 1. Shards are disjoint, complete and about equally costly."""
-    own: list[Stack] = []
-    cells: list[Stack] = []
-    for cell in whole_cells(grid):
-        (own if grid.cases[cell.case].code or grid.methods[cell.method].code else cells).append(
-            cell
-        )
-    # Nothing is known of the cost of own code, so its runs are dealt out like cards.
-    dealt = [
-        cell.with_seeds(cell.seeds[(index - 1 - turn * len(cell.seeds)) % count :: count])
-        for turn, cell in enumerate(own)
-    ]
-    return [cell for cell in dealt if cell.seeds] + _share_by_cost(cells, index, count)
-
-
-def _share_by_cost(cells: list[Stack], index: int, count: int) -> list[Stack]:
-    piece_seconds = sum(cell.seconds for cell in cells) / (8 * count)
-    pieces: list[Stack] = []
-    for cell in cells:
-        wanted = ceil(cell.seconds / piece_seconds)
-        pieces += cell.split(count * ceil(wanted / count) if 2 * wanted > count else wanted)
-    loads = [(0.0, number) for number in range(1, min(count, len(pieces)) + 1)]
-    mine: dict[tuple[int, int], list[Stack]] = {}
-    for piece in sorted(pieces, key=lambda stack: -stack.seconds):
-        load, number = loads[0]
-        heapq.heapreplace(loads, (load + piece.seconds, number))
-        if number == index:
-            mine.setdefault((piece.method, piece.case), []).append(piece)
-    return [
-        parts[0].with_seeds(sorted(seed for part in parts for seed in part.seeds))
-        for parts in mine.values()
-    ]

@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 from ..store.failures import write_failures
 from ..store.folder import ResultFolder
 from ..store.inventory import Inventory
-from ..store.manifest import Manifest, claim, write_manifest
+from ..store.manifest import Manifest, claim, distinct, write_manifest
 from ..store.parts import commit, encode
 from ..store.schema import SCHEMA
 from .experiment import Experiment
 
-T = TypeVar("T")
 PART_BYTES = 32 * 2**20
 
 
@@ -28,7 +27,8 @@ def join(sources: Sequence[ResultFolder], out: ResultFolder) -> Joined:
     present = claim(out)
     manifests = [*filter(None, [present]), *(experiment.manifest for experiment in experiments)]
     write_manifest(out, _joint(manifests))
-    copied = sum(_copy(experiment, out) for experiment in experiments)
+    stored = Inventory(out)
+    copied = sum(_copy(experiment, out, stored) for experiment in experiments)
     for experiment in experiments:
         if experiment.failures:
             write_failures(out, experiment.failures)
@@ -37,23 +37,21 @@ def join(sources: Sequence[ResultFolder], out: ResultFolder) -> Joined:
 
 
 def _joint(manifests: list[Manifest]) -> Manifest:
-    names = _distinct([name for manifest in manifests for name in manifest.name.split(" + ")])
+    names = distinct([name for manifest in manifests for name in manifest.name.split(" + ")])
     return replace(
         manifests[0],
         name=" + ".join(names),
-        grids=_distinct([grid for manifest in manifests for grid in manifest.grids]),
-        earlier_versions=_distinct(
-            [v for manifest in manifests for v in manifest.earlier_versions]
-        ),
-        published=_distinct([figure for manifest in manifests for figure in manifest.published]),
+        grids=distinct([grid for manifest in manifests for grid in manifest.grids]),
+        earlier_versions=distinct([v for manifest in manifests for v in manifest.earlier_versions]),
+        published=distinct([figure for manifest in manifests for figure in manifest.published]),
     )
 
 
-def _copy(experiment: Experiment, out: ResultFolder) -> int:
-    stored, copied = Inventory(out), 0
+def _copy(experiment: Experiment, out: ResultFolder, stored: Inventory) -> int:
+    copied = 0
     waiting: list[Any] = []
     for _, table in experiment.labelled(SCHEMA.names):
-        new = table.filter(~stored.holds_rows(table))
+        new = table.filter(stored.admit(table))
         copied += len(new)
         waiting += new.to_batches() if len(new) else []
         if sum(batch.nbytes for batch in waiting) > PART_BYTES:
@@ -62,7 +60,3 @@ def _copy(experiment: Experiment, out: ResultFolder) -> int:
     if waiting:
         commit(out, encode(waiting))
     return copied
-
-
-def _distinct(items: list[T]) -> list[T]:
-    return [item for index, item in enumerate(items) if item not in items[:index]]

@@ -18,6 +18,7 @@ from .table import Block, Table
 TABLE_ENTRIES = 4000  # of one table on the page; its files hold all
 PUBLISHED_ENTRIES = 12_000
 PLOT_BYTES = 4_000_000
+JOBS, JOB_CHARACTERS = 50, 20_000
 WORDY = 24  # an entry longer than this is set as text, not as a number
 
 TEMPLATES = Environment(
@@ -35,7 +36,8 @@ def page(analysis: Analysis, tables: dict[str, Table], plots: Sequence[Plot]) ->
     leaders = None if manifest.published else findings.leaders(analysis)
     shown = {name: _shortened(table) for name, table in tables.items()}
     solved = (analysis.summary["success_rate"] > 0).mean() > 0.5 if len(analysis.summary) else False
-    versions = [*(grid.versions for grid in manifest.grids), *manifest.earlier_versions]
+    jobs = list(dict.fromkeys(tomli_w.dumps(grid.job) for grid in manifest.grids))
+    shown_jobs = [job for job in jobs if len(job) <= JOB_CHARACTERS][:JOBS]  # whole, or not at all
     return TEMPLATES.get_template("index.html").render(
         name=manifest.name,
         runs=len(experiment.runs),
@@ -50,10 +52,11 @@ def page(analysis: Analysis, tables: dict[str, Table], plots: Sequence[Plot]) ->
         plots=_embedded(plots),
         dimensions=sorted(cells["dimension"].unique()),
         scenarios=list(cells["scenario"].unique()),
-        stop_rules=list(cells["stop"].unique()[:10]),
-        jobs=list(dict.fromkeys(tomli_w.dumps(grid.job)[:20_000] for grid in manifest.grids))[:50],
-        left_out=[item for grid in manifest.grids for item in grid.left_out][:50],
-        versions=[found for index, found in enumerate(versions) if found not in versions[:index]],
+        stop_rules=list(cells["stop"].unique()),
+        jobs=shown_jobs,
+        jobs_not_shown=len(jobs) - len(shown_jobs),
+        left_out=[item for grid in manifest.grids for item in grid.left_out],
+        versions=manifest.versions,
     )
 
 

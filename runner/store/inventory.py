@@ -37,11 +37,14 @@ class Inventory:
             return []
         return np.setdiff1d(wanted, stored, assume_unique=True).tolist()
 
-    def holds_rows(self, table: Any) -> NDArray[np.bool_]:
-        held = np.zeros(len(table), dtype=bool)
+    def admit(self, table: Any) -> NDArray[np.bool_]:
+        """Count these rows as stored from now on. Says which of them were not."""
+        new = np.ones(len(table), dtype=bool)
         for cell, rows, seeds in rows_by_cell(table):
-            held[rows] = np.isin(seeds, self._seeds.get(cell, []))
-        return held
+            held = self._seeds.get(cell, seeds[:0])
+            new[rows] = ~np.isin(seeds, held)
+            self._seeds[cell] = np.union1d(held, seeds)
+        return new
 
     def holds(self, failure: Failure) -> bool:
         return not self.missing(failure.cell_id, [failure.seed])

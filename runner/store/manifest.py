@@ -1,14 +1,16 @@
 """manifest.json: which runs a folder is meant to hold, and what made them."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import StoreError
 from ..version import VERSION
 from .folder import ResultFolder
 from .schema import cell_id
+
+T = TypeVar("T")
 
 FILE = "manifest.json"
 FORMAT, FORMAT_VERSION = "formicary-results", 1
@@ -65,6 +67,11 @@ class Manifest:
     # What else has written to this folder: runs are equal to the bit only within one of these.
     earlier_versions: list[dict[str, str]] = field(default_factory=list)
     published: list[dict[str, Any]] = field(default_factory=list)  # figures to judge the runs by
+
+    @property
+    def versions(self) -> list[dict[str, str]]:
+        """Every set of versions that has written runs, the current ones first."""
+        return distinct([*(grid.versions for grid in self.grids), *self.earlier_versions])
 
     def encode(self) -> bytes:
         table = {"format": FORMAT, "format_version": FORMAT_VERSION, **vars(self)}
@@ -128,6 +135,12 @@ def write_manifest(folder: ResultFolder, manifest: Manifest) -> None:
     content = manifest.encode()
     if folder.read(FILE) != content:
         folder.write(FILE, content)
+
+
+def distinct(records: Iterable[T]) -> list[T]:
+    """Each once, in order. Records hold dicts and lists, so they are told apart by their JSON."""
+    by_text = {json.dumps(record, default=vars, sort_keys=True): record for record in records}
+    return list(by_text.values())
 
 
 def _record(kind: Any, table: dict[str, Any], **built: Any) -> Any:

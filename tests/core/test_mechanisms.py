@@ -22,9 +22,10 @@ from formicary.algorithms.grid_trail import Trail
 from formicary.algorithms.lifecycle import headings
 from formicary.algorithms.nests import relative_fitness
 from formicary.algorithms.pso import bounce
-from formicary.runner.execute.arena import MeteredArena, Rig
+from formicary.runner.execute.arena import MeteredArena
+from formicary.runner.execute.rig import Rig
 from formicary.runner.execute.time_limit import TimeLimit
-from formicary.runner.grid.grid import load_grid
+from formicary.runner.grid.load import load_grid
 from tests.support import cell
 
 

@@ -4,7 +4,7 @@ import pytest
 import formicary
 from formicary.functions import CATALOGUE
 from formicary.runner.execute.landscape import Landscape, moved_optimum
-from formicary.runner.grid.grid import load_grid
+from formicary.runner.grid.load import load_grid
 from tests.support import cell
 
 

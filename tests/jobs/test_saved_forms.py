@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from formicary.runner.errors import JobError
-from formicary.runner.grid.grid import load_grid
+from formicary.runner.grid.load import load_grid
 
 CLEAN = """# Größe – a comment
 name = "études"

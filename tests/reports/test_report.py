@@ -17,7 +17,7 @@ from formicary.runner.report import numbers
 from formicary.runner.report.drawings import ErrorAxis
 from formicary.runner.report.plot_style import Styles
 from tests.reports.scripted import scripted
-from tests.support import run_here, tool
+from tests.support import assert_same_rows, run_here, tool
 
 NAMES = [
     "<script>alert(1)</script>",
@@ -308,6 +308,17 @@ def test_different_stop_rules_are_marked_and_never_ranked_together(cli):
     ]
     assert sorted(tables["standings"]["rank"]) == [1, 1, 2, 2]
     assert "ranks" not in tables
+
+
+def test_the_page_shows_a_job_whole_or_says_where_it_is():
+    run_here(SMALL, "out", report=True)
+    shown = re.search(r"<pre>(.*)</pre>", Path("out/report/index.html").read_text(), re.S)
+    Path("again.toml").write_text(html.unescape(shown[1]))
+    assert_same_rows(run_here("again.toml", "again"), formicary.load("out"))
+
+    run_here(SMALL | {"description": "long " * 5000}, "out", report=True)
+    assert "<pre>" not in Path("out/report/index.html").read_text()
+    assert "Too much to show here: 1 job." in page_text()
 
 
 def test_a_new_report_leaves_no_stale_file_and_plots_on_demand(cli):

@@ -11,8 +11,8 @@ import pytest
 import formicary
 from formicary.algorithms import ALGORITHMS
 from formicary.functions import CATALOGUE
-from formicary.runner.grid.grid import load_grid
 from formicary.runner.grid.job import FunctionEntry, Job, ScenarioEntry
+from formicary.runner.grid.load import load_grid
 from formicary.runner.grid.parameters import parameters_of
 from formicary.runner.store.schema import SCHEMA
 from tests.support import ROOT, run_here, write

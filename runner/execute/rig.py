@@ -1,0 +1,55 @@
+"""Takes a batch from the landscape, or from the user's objective, to the meter."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...algorithms.arena import Array, Mask
+from ..grid.cases import Case
+from .landscape import Landscape
+from .meter import Meter
+from .own_objective import OwnObjective
+from .time_limit import TimeLimit, TimeUp
+
+
+class AllRunsEnded(BaseException):
+    """Unwinds a method that has no run left. Not an `Exception`, so that no library catches it."""
+
+
+class Rig:
+    def __init__(
+        self,
+        case: Case,
+        seeds: Sequence[int],
+        clock: TimeLimit,
+        pulse: Callable[[int], None],
+        checks_points: bool,
+    ) -> None:
+        self.landscape = Landscape(case, seeds)
+        self.meter = Meter(case.stop, self.landscape.optimum, case.problem.maximize, case.dimension)
+        self.own = OwnObjective(case.code.load(), case.vectorized, pulse) if case.code else None
+        self.checks_points, self._clock, self._pulse = checks_points, clock, pulse
+
+    def evaluate(self, x: Array, active: Mask | None) -> Array:
+        meter, clock = self.meter, self._clock
+        if meter.any_ended or self.own:
+            active = meter.running[:, None] & (
+                np.ones(x.shape[1], bool) if active is None else active
+            )
+        if self.own and active is not None:
+            values, active = self.own.values(
+                self.landscape.place(x), meter.affordable(active), meter
+            )
+            values = self.landscape.with_noise(values, active)
+        else:
+            values = self.landscape.values(x, active)
+        clock.shielded = True
+        values = meter.record(x, values, active)
+        clock.shielded = False
+        if meter.any_ended and not meter.running.any():
+            raise AllRunsEnded
+        if clock.expired:
+            raise TimeUp
+        if self.checks_points:  # own code may stay within one step for the whole run
+            self._pulse(int(meter.tally.evaluations.sum()))
+        return values

@@ -1,0 +1,58 @@
+"""A job file, a table or flags as a grid. An error names its place in the file."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import JobError, Place
+from ..words import plain
+from . import job_file
+from .grid import Grid, expand
+from .job import validate
+from .job_lines import line_of
+
+JobSource = str | Path | Mapping[str, Any]
+
+
+def load_grid(source: JobSource | None, overrides: Mapping[str, Any] | None = None) -> Grid:
+    """The grid of a job file, a bundled job or a table. `overrides` replace its keys."""
+    file, folder, overrides = None, Path(), dict(overrides or {})
+    if source is None or isinstance(source, Mapping):
+        table = dict(source or {})
+    else:
+        file = job_file.read(source)
+        table, folder = dict(file.table), file.path.parent
+        if "name" not in map(plain, table):
+            table["name"] = file.path.stem
+    try:
+        job = validate(_overridden(table, overrides))
+        grid = expand(job, lambda key: Path() if key in overrides else folder)
+    except JobError as error:
+        in_file = file and not _is_overridden(error.place, overrides)
+        raise _located(error, file if in_file else None) from None
+    return replace(grid, notes=[*file.notes, *grid.notes]) if file else grid
+
+
+def _overridden(table: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(table)
+    for key, value in overrides.items():
+        written = [name for name in merged if plain(name) == plain(key)]
+        old = [merged.pop(name) for name in written]
+        both_tables = old and isinstance(old[0], Mapping) and isinstance(value, Mapping)
+        merged[key] = _overridden(dict(old[0]), value) if both_tables else value
+    return merged
+
+
+def _is_overridden(place: Place, overrides: Mapping[str, Any]) -> bool:
+    if not place or (inner := overrides.get(str(place[0]))) is None:
+        return False
+    return _is_overridden(place[1:], inner) if isinstance(inner, Mapping) else True
+
+
+def _located(error: JobError, file: job_file.JobFile | None) -> JobError:
+    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error.place)
+    line = line_of(file.text, error) if file else None
+    origin = f"{file.path}:{line}" if file and line else str(file.path) if file else ""
+    parts = (origin, path.lstrip("."), str(error))
+    return JobError(": ".join(part for part in parts if part), error.place)

@@ -1,0 +1,39 @@
+"""Tells the user's own code from Python's, Formicary's and installed packages'."""
+
+import sys
+import sysconfig
+import traceback
+from functools import cache
+from pathlib import Path
+
+from ..errors import first_line
+
+PRIVATE_MODULE = "_formicary_own_"  # a user's file is loaded under this prefix
+
+
+@cache
+def is_installed(file: str) -> bool:
+    """Is this file part of Python or of an installed package, so that workers have it too?"""
+    path = Path(file).resolve()
+    in_stdlib = path.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
+    return in_stdlib or not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+
+
+def is_own_module(name: str | None) -> bool:
+    if name is None or name == "__main__" or name not in sys.modules:
+        return True
+    file = getattr(sys.modules[name], "__file__", None)
+    return file is not None and name.split(".")[0] != "formicary" and not is_installed(file)
+
+
+def describe(error: BaseException) -> str:
+    """An exception in one line, with the deepest line of the user's code that it passed."""
+    text = f"{type(error).__name__}: {first_line(error)}" if str(error) else type(error).__name__
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        file = frame.f_code.co_filename
+        module = frame.f_globals.get("__name__", "")
+        if not file.startswith("<frozen") and (
+            module.startswith(PRIVATE_MODULE) or is_own_module(module)
+        ):
+            return f"{text} ({Path(file).name}:{line})"
+    return text
