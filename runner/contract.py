@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..functions.benchmark import Array
-from .execute.meter import Reason
 from .execute.rows import rows_of
 from .execute.stack import Outcome, run_stack
+from .execute.tally import Reason
 from .grid.cases import Case
 from .grid.load import load_grid
 from .grid.methods import Method

@@ -11,8 +11,9 @@ from scipy.optimize import Bounds, OptimizeResult
 from threadpoolctl import threadpool_limits
 
 from ..functions import Problem
-from .execute.meter import Meter, Reason
+from .execute.meter import Meter
 from .execute.stack import run_stack
+from .execute.tally import Reason
 from .grid import limits
 from .grid.load import load_grid
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from ...algorithms.arena import Array, Integers, Mask
 from ...algorithms.streams import Streams
 from ..grid.cases import Case
-from .meter import Reason
 from .rig import Rig
+from .tally import Reason
 
 
 class MeteredArena:

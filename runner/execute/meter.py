@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
-from enum import IntEnum
 from functools import lru_cache
 from math import inf, isfinite
 
@@ -15,50 +13,10 @@ from ...algorithms.arena import Array, Integers, Mask
 from ...algorithms.stacked import keep_better, pick
 from ..grid import limits
 from ..grid.stop import StopRule
+from .tally import Reason, Tally
 
 TRACE_POINTS_A_DECADE = 20
 NEVER = np.iinfo(np.int64).max
-
-
-class Reason(IntEnum):
-    """Why a run ended. The lower-case name is its `stop_reason`."""
-
-    RUNNING = 0
-    TARGET = 1
-    EVALUATIONS = 2
-    ITERATIONS = 3
-    SECONDS = 4
-    GRID_STEP = 5
-    FINISHED = 6  # the method had nothing more to try
-    CALLBACK = 7
-    NO_FINITE_VALUE = 8
-    FAILED = 9  # never stored
-
-
-@dataclass
-class Tally:
-    """What is known of each run. Values are signed so that lower is better."""
-
-    position: Integers  # in the stack as it started
-    optimum: Array  # NaN where unknown
-    tolerance: Array
-    evaluations: Integers
-    iterations: Integers
-    best_f: Array
-    best_x: Array
-    reason: Integers
-    evaluations_to_target: Integers  # 0: not reached
-    iterations_to_target: Integers
-    trace: Array  # the best value at each of the meter's marks
-    seconds: Array
-
-    def select(self, runs: Integers) -> Tally:
-        return Tally(*(getattr(self, spec.name)[runs] for spec in fields(self)))
-
-    @staticmethod
-    def join(parts: list[Tally]) -> Tally:
-        names = [spec.name for spec in fields(Tally)]
-        return Tally(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
 @lru_cache(maxsize=64)
@@ -92,11 +50,14 @@ class Meter:
         )
         self.diagnostics: dict[str, Array] = {}  # by position
         self._runs_at_start = runs
-        self._look_ahead()
+        self._until_mark = 1  # no run reaches its next mark in fewer evaluations
+        # A little generous: `_note_arrival` makes the exact test.
+        optimum, tolerance = self.tally.optimum, self.tally.tolerance
+        self._near_target = optimum + tolerance + 1e-15 * (np.abs(optimum) + tolerance)
 
     @property
     def running(self) -> Mask:
-        return self.tally.reason == Reason.RUNNING
+        return self.tally.reason == Reason.RUNNING.value  # NumPy is slow to read an enum
 
     def record(self, x: Array, values: Array, active: Mask | None) -> Array:
         """Count a batch, and give back its values as a method sees them. Takes over `values`.
@@ -104,28 +65,35 @@ class Meter:
         `active` must leave out the runs that have ended.
         """
         tally, width = self.tally, values.shape[1]
+        self._until_mark -= width
+        at_mark = self._until_mark <= 0  # the budget is a mark too
+        if at_mark and tally.evaluations.max() + width > (self.stop.evaluations or NEVER):
+            active = self.affordable(np.ones(values.shape, bool) if active is None else active)
         if self.sign < 0:
             np.negative(values, out=values)
         if active is not None:
             np.putmask(values, ~active, inf)
-        if not values.item(values.argmin()) > -inf:  # finds NaN too, and is quicker than `min`
-            values[~np.isfinite(values)] = inf
-        taken: int | Integers = width if active is None else np.count_nonzero(active, axis=1)
 
+        # In most batches no run gains, and this one test shows that. NaN fails it too.
         lowest = pick(values, index := values.argmin(1))
-        close = lowest <= self._near_target
-        self._quiet -= width
-        eventful = self._quiet <= 0 or np.count_nonzero(close)
-        if eventful:
-            rows = np.flatnonzero(close | (tally.evaluations + taken >= self._next_marks()))
-            taken = np.full(len(values), taken)
-            taken[rows] = self._follow(rows, values, active)
-            lowest = pick(values, index := values.argmin(1))
-        tally.evaluations += taken
-        if eventful:
-            self._look_ahead()
+        gained = np.count_nonzero(lowest >= tally.best_f) < len(lowest)
+        if gained:
+            if not lowest.item(lowest.argmin()) > -inf:
+                values[~np.isfinite(values)] = inf
+                lowest = pick(values, index := values.argmin(1))
+            for run in (lowest <= self._near_target).nonzero()[0].tolist():
+                if (last := self._note_arrival(run, values[run], active)) is not None:
+                    active = np.ones(values.shape, bool) if active is None else active.copy()
+                    active[run, last + 1 :], values[run, last + 1 :] = False, inf
+                    index[run], lowest[run] = last, values[run, last]
 
-        if np.count_nonzero(lowest < tally.best_f):
+        if at_mark:
+            self._trace(values, active)
+        tally.evaluations += width if active is None else active.sum(1)
+        if at_mark:
+            self.end(tally.evaluations == (self.stop.evaluations or NEVER), Reason.EVALUATIONS)
+            self._until_mark = int((self._next_marks() - tally.evaluations).min())
+        if gained:
             keep_better(tally.best_x, tally.best_f, pick(x, index), lowest)
         return values
 
@@ -153,8 +121,7 @@ class Meter:
         return ends_run
 
     def end(self, runs: Mask | bool, reason: Reason) -> None:
-        ending = self.running & runs
-        if ending.any():
+        if np.count_nonzero(runs) and (ending := self.running & runs).any():
             self.tally.reason[ending], self.tally.iterations[ending] = reason, self.iteration
             self.any_ended = True
 
@@ -166,44 +133,43 @@ class Meter:
 
     def keep(self, runs: Integers) -> None:
         self.tally, self.any_ended = self.tally.select(runs), False
-        self._look_ahead()
+        self._near_target = self._near_target[runs]
 
     def _next_marks(self) -> Integers:
         return self.marks[self.marks.searchsorted(self.tally.evaluations, side="right")]
 
-    def _look_ahead(self) -> None:
-        """Work out what lets most batches skip `_follow`."""
+    def _note_arrival(self, run: int, values: Array, active: Mask | None) -> int | None:
+        """Note a run's first value at its target. Gives its place, if the run ends there."""
         tally = self.tally
-        self._quiet = int((self._next_marks() - tally.evaluations).min(initial=NEVER))
-        # A little generous: `_follow` makes the exact test.
-        reach = tally.optimum + tally.tolerance + 1e-15 * (np.abs(tally.optimum) + tally.tolerance)
-        self._near_target = np.where(tally.evaluations_to_target > 0, -inf, reach)
+        best = np.minimum(np.minimum.accumulate(values), tally.best_f[run])
+        within = np.abs(best - tally.optimum[run]) <= tally.tolerance[run]
+        place = int(within.argmax())
+        if not within[place]:  # just short of it, or past a wrong optimum: only a gain can help
+            self._near_target[run] = np.nextafter(best[-1], -inf)
+            return None
+        self._near_target[run] = -inf
+        counted = place + 1 if active is None else np.count_nonzero(active[run, : place + 1])
+        tally.evaluations_to_target[run] = tally.evaluations[run] + counted
+        tally.iterations_to_target[run] = self.iteration
+        if not self.stop.stop_at_target:
+            return None
+        tally.reason[run], tally.iterations[run] = Reason.TARGET, self.iteration
+        self.any_ended = True
+        return place
 
-    def _follow(self, rows: Integers, values: Array, active: Mask | None) -> Integers:
-        """Go through these runs' batch point by point. Gives how many points each run counts."""
-        tally, batch = self.tally, values[rows]
-        counted = np.ones(batch.shape, dtype=bool) if active is None else active[rows]
-        number = tally.evaluations[rows, None] + counted.cumsum(1)
-        counted &= number <= (self.stop.evaluations or NEVER)
-        best = np.minimum(np.minimum.accumulate(batch, axis=1), tally.best_f[rows, None])
-
-        within = counted & (np.abs(best - tally.optimum[rows, None]) <= tally.tolerance[rows, None])
-        arrived = np.flatnonzero(within.any(1) & (tally.evaluations_to_target[rows] == 0))
-        if len(arrived):
-            arrival = number[arrived, within[arrived].argmax(1)]
-            tally.evaluations_to_target[rows[arrived]] = arrival
-            tally.iterations_to_target[rows[arrived]] = self.iteration
-            if self.stop.stop_at_target:
-                counted[arrived] &= number[arrived] <= arrival[:, None]
-                self.end(tally.evaluations_to_target > 0, Reason.TARGET)
-
+    def _trace(self, values: Array, active: Mask | None) -> None:
+        """Keep each run's best at the marks that this batch passes. Call it before counting."""
+        tally, width = self.tally, values.shape[1]
+        count = tally.evaluations[0]
+        if active is None and not np.count_nonzero(tally.evaluations != count):  # in step
+            passed = slice(*self.marks.searchsorted((count, count + width), side="right"))
+            best = np.minimum.accumulate(values, axis=1)[:, self.marks[passed] - (count + 1)]
+            tally.trace[:, passed] = np.minimum(best, tally.best_f[:, None])
+            return
+        active = np.ones(values.shape, bool) if active is None else active
+        rows = np.flatnonzero(tally.evaluations + active.sum(1) >= self._next_marks())
+        number = tally.evaluations[rows, None] + active[rows].cumsum(1)
+        best = np.minimum(np.minimum.accumulate(values[rows], axis=1), tally.best_f[rows, None])
         mark = self.marks.searchsorted(number)
-        row, column = np.nonzero(counted & (self.marks[mark] == number))
+        row, column = np.nonzero(active[rows] & (self.marks[mark] == number))
         tally.trace[rows[row], mark[row, column]] = best[row, column]
-        taken = np.count_nonzero(counted, axis=1)
-        spent = rows[tally.evaluations[rows] + taken == self.stop.evaluations]
-        if len(spent):
-            self.end(np.bincount(spent, minlength=len(values)) > 0, Reason.EVALUATIONS)
-        if self.any_ended:
-            values[rows] = np.where(counted, batch, inf)
-        return taken

@@ -11,7 +11,8 @@ import numpy as np
 from ...algorithms.arena import Array, Mask
 from ...functions import Benchmark
 from ..errors import brief
-from .meter import Meter, Reason
+from .meter import Meter
+from .tally import Reason
 from .time_limit import TimeUp
 
 

@@ -14,8 +14,9 @@ from ...algorithms.arena import Array, Integers
 from ..grid.cases import Case
 from ..grid.methods import Method
 from .arena import MeteredArena
-from .meter import Meter, Reason, Tally
+from .meter import Meter
 from .rig import AllRunsEnded, Rig
+from .tally import Reason, Tally
 from .time_limit import TimeLimit, TimeUp
 
 PULSE_SECONDS = 0.5
