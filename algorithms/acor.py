@@ -15,6 +15,14 @@ class Archive:
     x: Array  # (runs, D, k), unsorted: sums over the members then run along the fast axis
     values: Array  # (runs, k)
 
+    def replace_worst(self, x: Array, values: Array) -> None:
+        """In each run where the new point beats the worst member."""
+        worst = self.values.argmax(1)
+        (gained,) = (values < pick(self.values, worst)).nonzero()
+        if len(gained):
+            worst = worst[gained]
+            self.x[gained, :, worst], self.values[gained, worst] = x[gained], values[gained]
+
 
 @dataclass(frozen=True)
 class ACOR(Algorithm):
@@ -39,10 +47,7 @@ class ACOR(Algorithm):
         ants = arena.clip(guides + self.xi / (self.archive - 1) * moves)
         values = arena.evaluate(ants)
         for ant in range(self.ants):
-            worst = archive.values.argmax(1)
-            gained = np.flatnonzero(values[:, ant] < archive.values[run, worst])
-            archive.x[gained, :, worst[gained]] = ants[gained, ant]
-            archive.values[gained, worst[gained]] = values[gained, ant]
+            archive.replace_worst(ants[:, ant], values[:, ant])
 
     def footprint(self, dimension: int) -> Footprint:
         floats = self.ants * self.archive * dimension // 3

@@ -4,7 +4,7 @@ import sys
 
 from formicary.runner.version import versions
 
-from . import core, whole_jobs
+from . import core, scale, whole_jobs
 
 SECTIONS = {
     section.__name__: section
@@ -13,9 +13,9 @@ SECTIONS = {
         core.stacking,
         whole_jobs.start_up,
         whole_jobs.workers,
-        whole_jobs.scale,
-        whole_jobs.memory,
-        whole_jobs.commits,
+        scale.million,
+        scale.memory,
+        scale.commits,
         whole_jobs.grid,
     )
 }

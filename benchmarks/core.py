@@ -11,28 +11,24 @@ EVALUATIONS = 20_000
 
 def peers() -> Iterator[Line]:
     for particles, dimension, runs in SHAPES:
-        shape = {"particles": particles, "dimension": dimension}
-        swarm, pygmo = side_by_side(
-            partial(ours, {"name": "pso", "particles": particles}, dimension, runs, EVALUATIONS),
-            partial(peer, "pygmo_pso", **shape, runs=runs, evaluations=EVALUATIONS),
-        )
+        shape = {"particles": particles, "dimension": dimension, "evaluations": EVALUATIONS}
+        swarm = partial(ours, {"name": "pso", "particles": particles}, dimension, runs, EVALUATIONS)
+        pygmo = partial(peer, "pygmo_pso", **shape, runs=runs)
+        mealpy = partial(peer, "mealpy_run", name="pso", **shape)
         name = f"`pso`, {particles} particles, {dimension}-D, {runs} seeds, against"
-        yield ratio_line(f"{name} pygmo", swarm, pygmo, 1)
-        mealpy = peer("mealpy_run", name="pso", **shape, evaluations=EVALUATIONS)
-        yield ratio_line(f"{name} mealpy", swarm, mealpy, 40)
+        yield ratio_line(f"{name} pygmo", side_by_side(swarm, pygmo, rounds=11), 1)
+        yield ratio_line(f"{name} mealpy", side_by_side(swarm, mealpy), 40)
     for ants in (2, 25):  # our default, and mealpy's
-        acor, mealpy = side_by_side(
+        pairs = side_by_side(
             partial(ours, {"name": "acor", "ants": ants}, 10, 50, 4000),
             partial(peer, "mealpy_run", name="acor", dimension=10, evaluations=4000, ants=ants),
-            rounds=2,
         )
-        yield ratio_line(f"`acor`, {ants} ants, 10-D, 50 seeds, against mealpy", acor, mealpy, 50)
-    de, scipy = side_by_side(
+        yield ratio_line(f"`acor`, {ants} ants, 10-D, 50 seeds, against mealpy", pairs, 50)
+    pairs = side_by_side(
         partial(ours, "de", 10, 50, 50_000),
         partial(peer, "scipy_de", dimension=10, runs=3, evaluations=50_000),
-        rounds=3,
     )
-    yield ratio_line("`de`, 10-D, 50 seeds, against SciPy's vectorized DE", de, scipy, 5)
+    yield ratio_line("`de`, 10-D, 50 seeds, against SciPy's vectorized DE", pairs, 5)
 
 
 def stacking() -> Iterator[Line]:
@@ -43,6 +39,5 @@ def stacking() -> Iterator[Line]:
         ("lifecycle", 2, 25, 8),
     ):
         stacked = partial(ours, method, dimension, runs, EVALUATIONS)
-        together, alone = side_by_side(stacked, partial(stacked, alone=True), rounds=2)
         name = f"`{method}`, {dimension}-D, {runs} seeds: a stack against one at a time"
-        yield ratio_line(name, together, alone, goal)
+        yield ratio_line(name, side_by_side(stacked, partial(stacked, alone=True)), goal)

@@ -5,8 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +20,8 @@ from formicary.runner.grid.tasks import whole_cells
 HERE = Path(__file__).parent
 PEERS = HERE.parent / ".venv-peers/bin/python"
 FORMICARY = Path(sys.executable).with_name("formicary")
+FUNCTIONS = ["sphere", "rastrigin", "rosenbrock", "schwefel_2_21"]
+SPENT = {"stop_at_target": False}
 
 
 class Line(NamedTuple):
@@ -36,21 +38,27 @@ class Usage(NamedTuple):
     seconds_to_table: float
 
 
-def ratio_line(what: str, ours: float, theirs: float, goal: float, unit: str = "ns") -> Line:
+def side_by_side(
+    ours: Callable[[], float], theirs: Callable[[], float], rounds: int = 3
+) -> list[tuple[float, float]]:
+    """The two take turns, so that a slow spell of the machine meets both."""
+    return [(ours(), theirs()) for _ in range(rounds)]
+
+
+def ratio_line(what: str, pairs: list[tuple[float, float]], goal: float, unit: str = "ns") -> Line:
+    """The round with the median ratio, and the range of all."""
+    pairs = sorted(pairs, key=lambda pair: pair[1] / pair[0])
+    ratios, middle = [theirs / ours for ours, theirs in pairs], (len(pairs) - 1) // 2
     scale, digits = (1e9, 0) if unit == "ns" else (1, 1)
-    times = f"{ours * scale:,.{digits}f} against {theirs * scale:,.{digits}f} {unit}"
-    return Line(what, f"{theirs / ours:,.2f}× ({times})", f"{goal:g}×", theirs / ours >= goal)
-
-
-def side_by_side(*measures: Callable[[], float], rounds: int = 5) -> list[float]:
-    """The least of each, taken in turns, so that a busy moment hits neither alone."""
-    results = [[measure() for measure in measures] for _ in range(rounds)]
-    return [min(column) for column in zip(*results, strict=True)]
+    times = " against ".join(f"{seconds * scale:,.{digits}f}" for seconds in pairs[middle])
+    spread = f"; {ratios[0]:,.2f} to {ratios[-1]:,.2f}" if len(pairs) > 1 else ""
+    measured = f"{ratios[middle]:,.2f}× ({times} {unit}{spread})"
+    return Line(what, measured, f"{goal:g}×", ratios[middle] >= goal)
 
 
 def ours(algorithm: Any, dimension: int, runs: int, evaluations: int, alone: bool = False) -> float:
     """Processor seconds an evaluation on Rastrigin, with all metering, in the product's stacks."""
-    stop = {"evaluations": evaluations, "stop_at_target": False}
+    stop = {"evaluations": evaluations, **SPENT}
     job = {"algorithms": [algorithm], "functions": "rastrigin", "dimensions": dimension}
     grid = load_grid(job | {"seeds": runs, "stop": stop})
     (cell,) = whole_cells(grid)
@@ -65,12 +73,18 @@ def peer(function: str, **arguments: object) -> float:
     return float(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout.split()[-1])
 
 
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
+
+
 def job_file(folder: Path, **job: Any) -> Path:
     (folder / "job.toml").write_text(tomli_w.dumps(job))
     return folder / "job.toml"
 
 
-def command(*words: object, table: Path | None = None) -> Usage:
+def command(*words: object, table: Path | None = None, status: int = 0) -> Usage:
     """Wall time, and the peak resident memory of the command and of its largest Ray worker."""
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
@@ -89,9 +103,16 @@ def command(*words: object, table: Path | None = None) -> Usage:
                 to_table = time.perf_counter() - started
         seconds = time.perf_counter() - started
         output.seek(0)
-        if process.returncode:
+        if process.returncode != status:
             raise SystemExit(output.read().decode())
     return Usage(seconds, driver, worker, to_table or seconds)
+
+
+def run_once(workers: int, **job: object) -> Usage:
+    with scratch() as folder:
+        return command(
+            "run", job_file(folder, **job), "-o", folder / "out", "-w", workers, "--no-report"
+        )
 
 
 def _peak_mb(process: psutil.Process) -> float:

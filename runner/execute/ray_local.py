@@ -2,19 +2,23 @@
 
 import logging
 import os
+import re
 import secrets
+import signal
 import socket
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from ..errors import ClusterError, first_line
 from . import sweeper
 
 OBJECT_STORE_BYTES = 400 * 2**20
 LONGEST_TEMP_PATH = 25  # Ray adds about 80 bytes, and a socket's path holds 107
+AUTOSCALER = re.compile(rb"/ray/autoscaler/\w+/monitor\.py\0")
 
 QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -57,6 +61,7 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
         try:
             with environment(QUIET | ONE_THREAD | private), environment(fenced) as users_own:
                 _start(cores, scratch, show_prints)
+            _end_autoscaler(scratch)
             yield users_own
         finally:
             if "ray" in sys.modules:
@@ -102,6 +107,17 @@ def _start(cores: int, scratch: str, show_prints: bool) -> None:
         )
     except Exception as error:
         raise ClusterError(f"Ray did not start: {first_line(error)}; try --workers 0") from error
+
+
+def _end_autoscaler(scratch: str) -> None:
+    """It has no use on one machine, and would hold up Ray's shutdown for a second.
+
+    `ray start` has --no-monitor for this, but `ray.init` has nothing like it.
+    """
+    for process in sweeper.survivors(scratch):
+        with suppress(OSError):
+            if AUTOSCALER.search(Path(f"/proc/{process}/cmdline").read_bytes()):
+                os.kill(process, signal.SIGKILL)
 
 
 def _temp_base() -> str:

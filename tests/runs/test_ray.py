@@ -119,6 +119,9 @@ def test_kills_and_interruptions_lose_nothing_and_leave_nothing(tmp_path):
         sockets = [c for p in family if p.is_running() for c in connections(p)]
         assert {c.laddr.ip for c in sockets} <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
         assert any(c.status == "LISTEN" for c in sockets)
+        titles = b" ".join(map(title, family))
+        assert b"/log_monitor.py" in titles
+        assert b"/autoscaler/" not in titles
         (os.killpg if ending == signal.SIGINT else os.kill)(driver.pid, ending)
         _, errors = driver.communicate()
         assert driver.returncode == status, errors
