@@ -60,10 +60,10 @@ def workers() -> Iterator[Line]:
         return run_once(workers, **job, dimensions=30, stop=stop).seconds
 
     cells = {"algorithms": ["psaco", "dasa", "de", "araco"], "functions": FUNCTIONS}
-    for name, job, rounds in (
-        ("16 cells of 60 seeds", cells | {"seeds": 60}, 3),
-        ("16 cells of 180 seeds", cells | {"seeds": 180}, 1),
-        ("one cell", {"algorithms": "dasa", "functions": "rastrigin", "seeds": 900}, 1),
+    for name, job in (
+        ("16 cells of 60 seeds", cells | {"seeds": 60}),
+        ("16 cells of 180 seeds", cells | {"seeds": 180}),
+        ("one cell", {"algorithms": "dasa", "functions": "rastrigin", "seeds": 900}),
     ):
-        pairs = side_by_side(partial(seconds, 2, job), partial(seconds, 1, job), rounds)
+        pairs = side_by_side(partial(seconds, 2, job), partial(seconds, 1, job))
         yield ratio_line(f"Two workers against one, on {name}", pairs, 1.8, "s")

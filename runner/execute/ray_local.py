@@ -25,6 +25,12 @@ QUIET = {
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
     "RAY_SCHEDULER_EVENTS": "0",
 }
+# Ray's node often knocks before its object store is up, and then sleeps a second. These keep
+# Ray's ten seconds of patience, in shorter naps.
+SHORT_NAPS = {
+    "RAY_raylet_client_connect_timeout_milliseconds": "50",
+    "RAY_raylet_client_num_connect_attempts": "200",
+}
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -58,8 +64,9 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
         # A token of this run's own, so that Ray writes none into the user's home.
         private = {"RAY_AUTH_TOKEN": secrets.token_hex(32), sweeper.MARK: scratch}
         private["SPT_NOENV"] = "1"  # or a process that takes a title would overwrite the mark
+        settings = QUIET | SHORT_NAPS | ONE_THREAD | private
         try:
-            with environment(QUIET | ONE_THREAD | private), environment(fenced) as users_own:
+            with environment(settings), environment(fenced) as users_own:
                 _start(cores, scratch, show_prints)
             _end_autoscaler(scratch)
             yield users_own
