@@ -26,7 +26,7 @@ QUIET = {
     "RAY_SCHEDULER_EVENTS": "0",
 }
 # Ray's node often knocks before its object store is up, and then sleeps a second. These keep
-# Ray's ten seconds of patience, in shorter naps.
+# Ray's ten seconds of patience, in shorter naps. They are a pair: a user who sets one gets neither.
 SHORT_NAPS = {
     "RAY_raylet_client_connect_timeout_milliseconds": "50",
     "RAY_raylet_client_num_connect_attempts": "200",
@@ -64,7 +64,8 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
         # A token of this run's own, so that Ray writes none into the user's home.
         private = {"RAY_AUTH_TOKEN": secrets.token_hex(32), sweeper.MARK: scratch}
         private["SPT_NOENV"] = "1"  # or a process that takes a title would overwrite the mark
-        settings = QUIET | SHORT_NAPS | ONE_THREAD | private
+        naps = SHORT_NAPS if SHORT_NAPS.keys().isdisjoint(os.environ) else {}
+        settings = QUIET | naps | ONE_THREAD | private
         try:
             with environment(settings), environment(fenced) as users_own:
                 _start(cores, scratch, show_prints)

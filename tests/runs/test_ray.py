@@ -76,6 +76,8 @@ def test_two_workers_overlap_and_see_the_users_environment(tmp_path):
                 time.sleep(0.01)
             assert os.environ["http_proxy"] == "http://127.0.0.1:9"
             assert not {"HTTP_PROXY", "no_proxy"} & set(os.environ)
+            assert os.environ["RAY_raylet_client_num_connect_attempts"] == "30"
+            assert "RAY_raylet_client_connect_timeout_milliseconds" not in os.environ
             time.sleep(0.1)
             return 0.0
         """,
@@ -83,6 +85,7 @@ def test_two_workers_overlap_and_see_the_users_environment(tmp_path):
     Path("meeting").mkdir()
     env = {k: v for k, v in os.environ.items() if "proxy" not in k.lower()}
     env |= {"http_proxy": "http://127.0.0.1:9", "TERM": "xterm"}
+    env["RAY_raylet_client_num_connect_attempts"] = "30"
     words = "run -a pso -f model.py:cost --box=0,1 -d 2 --seeds 2 --evaluations 30"
     words += " -w 2 -o out --no-report"
     screen, terminal = pty.openpty()
