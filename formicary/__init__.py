@@ -7,6 +7,7 @@ line starts quickly and `minimize` never loads Ray.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._moved import keep_old_names
 from .runner.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from .runner.errors import FormicaryError
     from .runner.grid.lookup import function
     from .runner.minimize import minimize, scipy_method
+
+keep_old_names()
 
 __all__ = [
     "Algorithm",

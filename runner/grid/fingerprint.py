@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._moved import released_name
 from .ownership import is_own_module
 
 
@@ -52,7 +53,7 @@ class Fingerprint:
         elif isinstance(item, types.CodeType):
             yield from (item.co_code, item.co_consts, item.co_names)
         elif isinstance(item, types.ModuleType):
-            yield item.__name__
+            yield released_name(item.__name__)
             if self._note_own(item.__name__):
                 yield _public(vars(item))
         elif isinstance(item, types.FunctionType | type):
@@ -69,7 +70,7 @@ class Fingerprint:
     def _definition(self, item: types.FunctionType | type) -> Iterator[object]:
         own = self._note_own(item.__module__)
         if not own:
-            yield f"{item.__module__}.{item.__qualname__}"
+            yield f"{released_name(item.__module__)}.{item.__qualname__}"
         if isinstance(item, type):
             if own:
                 yield from (item.__bases__, _public(vars(item)))
