@@ -1,23 +1,23 @@
 """The built-in methods, by the names that jobs use."""
 
-from .acor import ACOR
-from .algorithm import Algorithm, Footprint, ParameterError, parameter
-from .araco import ARACO
-from .arena import Arena
-from .bee_colony import BeeColony
-from .cma_es import CMAES
-from .dasa import DASA, DASAElitistPath, DASAElitistStep, DASAGreedy
-from .de import DE
-from .ga import GA
-from .gaco import GACO
-from .lifecycle import LifeCycle
-from .one_plus_one import OnePlusOne
-from .psaco import PSACO
-from .pso import PSO
-from .raco import RACO
-from .random_search import RandomSearch
-from .saco import SimpleACO
-from .sequential import PlainFunction, Sequential
+from .ants.acor import ACOR
+from .ants.araco import ARACO
+from .ants.dasa import DASA, DASAElitistPath, DASAElitistStep, DASAGreedy
+from .ants.gaco import GACO
+from .ants.lifecycle import LifeCycle
+from .ants.psaco import PSACO
+from .ants.raco import RACO
+from .ants.saco import SimpleACO
+from .baselines.bee_colony import BeeColony
+from .baselines.cma_es import CMAES
+from .baselines.de import DE
+from .baselines.ga import GA
+from .baselines.one_plus_one import OnePlusOne
+from .baselines.pso import PSO
+from .baselines.random_search import RandomSearch
+from .core.algorithm import Algorithm, Footprint, ParameterError, parameter
+from .core.arena import Arena
+from .core.sequential import PlainFunction, Sequential
 
 ALGORITHMS: dict[str, type[Algorithm]] = {
     "araco": ARACO,

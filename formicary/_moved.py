@@ -11,7 +11,30 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 # The released name, and today's. Only modules whose objects the public names lead to.
-MOVED: dict[str, str] = {}
+MOVED: dict[str, str] = {
+    "formicary.algorithms.algorithm": "formicary.algorithms.core.algorithm",
+    "formicary.algorithms.arena": "formicary.algorithms.core.arena",
+    "formicary.algorithms.sequential": "formicary.algorithms.core.sequential",
+    "formicary.algorithms.stacked": "formicary.algorithms.core.arrays",
+    "formicary.algorithms.streams": "formicary.algorithms.core.streams",
+    "formicary.algorithms.araco": "formicary.algorithms.ants.araco",
+    "formicary.algorithms.raco": "formicary.algorithms.ants.raco",
+    "formicary.algorithms.psaco": "formicary.algorithms.ants.psaco",
+    "formicary.algorithms.gaco": "formicary.algorithms.ants.gaco",
+    "formicary.algorithms.saco": "formicary.algorithms.ants.saco",
+    "formicary.algorithms.dasa": "formicary.algorithms.ants.dasa",
+    "formicary.algorithms.lifecycle": "formicary.algorithms.ants.lifecycle",
+    "formicary.algorithms.acor": "formicary.algorithms.ants.acor",
+    "formicary.algorithms.grid_trail": "formicary.algorithms.ants.grid_trail",
+    "formicary.algorithms.nests": "formicary.algorithms.ants.nests",
+    "formicary.algorithms.de": "formicary.algorithms.baselines.de",
+    "formicary.algorithms.pso": "formicary.algorithms.baselines.pso",
+    "formicary.algorithms.ga": "formicary.algorithms.baselines.ga",
+    "formicary.algorithms.bee_colony": "formicary.algorithms.baselines.bee_colony",
+    "formicary.algorithms.one_plus_one": "formicary.algorithms.baselines.one_plus_one",
+    "formicary.algorithms.cma_es": "formicary.algorithms.baselines.cma_es",
+    "formicary.algorithms.random_search": "formicary.algorithms.baselines.random_search",
+}
 _RELEASED = {today: released for released, today in MOVED.items()}
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algorithms.arena import Array, Integers, Mask
-from ...algorithms.streams import Streams
+from ...algorithms.core.arena import Array, Integers, Mask
+from ...algorithms.core.streams import Streams
 from ..grid.cases import Case
 from .rig import Rig
 from .tally import Reason

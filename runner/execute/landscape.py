@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...algorithms.arena import Array, Integers, Mask
-from ...algorithms.stacked import squared_norm
-from ...algorithms.streams import Streams, generator
+from ...algorithms.core.arena import Array, Integers, Mask
+from ...algorithms.core.arrays import squared_norm
+from ...algorithms.core.streams import Streams, generator
 from ..grid.cases import Case
 
 # Families of a seed's random streams. No method draws from them, so all meet the same problem.

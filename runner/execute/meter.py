@@ -9,8 +9,8 @@ from math import inf, isfinite
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algorithms.arena import Array, Integers, Mask
-from ...algorithms.stacked import keep_better, pick
+from ...algorithms.core.arena import Array, Integers, Mask
+from ...algorithms.core.arrays import keep_better, pick
 from ..grid import limits
 from ..grid.stop import StopRule
 from .tally import Reason, Tally

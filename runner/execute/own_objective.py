@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...algorithms.arena import Array, Mask
+from ...algorithms.core.arena import Array, Mask
 from ...functions import Benchmark
 from ..errors import brief
 from .meter import Meter

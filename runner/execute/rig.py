@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...algorithms.arena import Array, Mask
+from ...algorithms.core.arena import Array, Mask
 from ..grid.cases import Case
 from .landscape import Landscape
 from .meter import Meter

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...algorithms.arena import Integers
+from ...algorithms.core.arena import Integers
 from ..grid.cases import Case
 from ..grid.methods import Method
 from ..store.schema import SCHEMA, cell_id, run_id

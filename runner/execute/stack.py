@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ...algorithms.arena import Array, Integers
+from ...algorithms.core.arena import Array, Integers
 from ..grid.cases import Case
 from ..grid.methods import Method
 from .arena import MeteredArena

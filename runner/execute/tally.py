@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ...algorithms.arena import Array, Integers
+from ...algorithms.core.arena import Array, Integers
 
 
 class Reason(IntEnum):

@@ -16,12 +16,12 @@ from formicary.algorithms import (
     DASAElitistStep,
     DASAGreedy,
 )
-from formicary.algorithms.de import three_others
-from formicary.algorithms.gaco import winning_quadrant
-from formicary.algorithms.grid_trail import Trail
-from formicary.algorithms.lifecycle import headings
-from formicary.algorithms.nests import relative_fitness
-from formicary.algorithms.pso import bounce
+from formicary.algorithms.ants.gaco import winning_quadrant
+from formicary.algorithms.ants.grid_trail import Trail
+from formicary.algorithms.ants.lifecycle import headings
+from formicary.algorithms.ants.nests import relative_fitness
+from formicary.algorithms.baselines.de import three_others
+from formicary.algorithms.baselines.pso import bounce
 from formicary.runner.execute.arena import MeteredArena
 from formicary.runner.execute.rig import Rig
 from formicary.runner.execute.time_limit import TimeLimit

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from formicary.algorithms.streams import NORMAL, UNIFORM, Streams, generator
+from formicary.algorithms.core.streams import NORMAL, UNIFORM, Streams, generator
 
 SEEDS = [5, 0, 9]
 draws = st.tuples(

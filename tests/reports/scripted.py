@@ -1,6 +1,6 @@
 """Real result folders whose runs end as a test says."""
 
-from formicary.algorithms.streams import generator
+from formicary.algorithms.core.streams import generator
 from tests.support import run_here
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .algorithm import Algorithm, Footprint, parameter, population
-from .arena import Arena, Array
-from .stacked import best_of, roulette
+from ..core.algorithm import Algorithm, Footprint, parameter, population
+from ..core.arena import Arena, Array
+from ..core.arrays import best_of, roulette
 
 
 @dataclass

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .algorithm import Algorithm, Footprint, parameter, population
-from .arena import Arena, Array
-from .stacked import pick, roulette, squared_norm
+from ..core.algorithm import Algorithm, Footprint, parameter, population
+from ..core.arena import Arena, Array
+from ..core.arrays import pick, roulette, squared_norm
 
 
 @dataclass

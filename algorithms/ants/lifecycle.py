@@ -8,10 +8,10 @@ from typing import Literal
 
 import numpy as np
 
-from .algorithm import Algorithm, Footprint, ParameterError, parameter, population
-from .arena import Arena, Array, Mask
+from ..core.algorithm import Algorithm, Footprint, ParameterError, parameter, population
+from ..core.arena import Arena, Array, Mask
+from ..core.arrays import best_of, overwrite, pick, put_rows, roulette, spread, squared_norm
 from .nests import Nests, evaluate, relative_fitness
-from .stacked import best_of, overwrite, pick, put_rows, roulette, spread, squared_norm
 
 
 @dataclass(frozen=True)

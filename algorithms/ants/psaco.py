@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from .algorithm import Footprint, parameter
-from .arena import Arena
-from .pso import PSO, Swarm
-from .stacked import keep_better, spread
+from ..baselines.pso import PSO, Swarm
+from ..core.algorithm import Footprint, parameter
+from ..core.arena import Arena
+from ..core.arrays import keep_better, spread
 
 
 @dataclass(frozen=True)

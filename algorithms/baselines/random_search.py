@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from .algorithm import Algorithm, Footprint, population
-from .arena import Arena
+from ..core.algorithm import Algorithm, Footprint, population
+from ..core.arena import Arena
 
 
 @dataclass(frozen=True)

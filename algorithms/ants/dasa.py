@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .algorithm import Algorithm, Footprint, ParameterError, parameter
-from .arena import Arena, Array, Integers, Mask
-from .stacked import keep_better, pick, spread, squared_norm
+from ..core.algorithm import Algorithm, Footprint, ParameterError, parameter
+from ..core.arena import Arena, Array, Integers, Mask
+from ..core.arrays import keep_better, pick, spread, squared_norm
 
 WIDEST_SCALE = 1e9  # flat to within rounding; keeps an endless descent from overflowing
 

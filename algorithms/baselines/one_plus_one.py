@@ -5,9 +5,9 @@ from math import exp, sqrt
 
 import numpy as np
 
-from .algorithm import Algorithm, Footprint, parameter
-from .arena import Arena, Array
-from .stacked import keep_better
+from ..core.algorithm import Algorithm, Footprint, parameter
+from ..core.arena import Arena, Array
+from ..core.arrays import keep_better
 
 
 @dataclass

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from .algorithm import Algorithm, Footprint, parameter, population
-from .arena import Arena, Array, Mask
-from .stacked import best_of, keep_better, pick, spread
+from ..core.algorithm import Algorithm, Footprint, parameter, population
+from ..core.arena import Arena, Array, Mask
+from ..core.arrays import best_of, keep_better, pick, spread
 
 
 @dataclass

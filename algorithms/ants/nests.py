@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arena import Arena, Array, Integers, Mask
-from .stacked import best_of, keep_better, spread, squared_norm
+from ..core.arena import Arena, Array, Integers, Mask
+from ..core.arrays import best_of, keep_better, spread, squared_norm
 
 
 @dataclass

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from .algorithm import parameter
-from .arena import Arena, Array, Integers, Mask
+from ..core.algorithm import parameter
+from ..core.arena import Arena, Array, Integers, Mask
 from .raco import RACO, Domain
 
 WIDEST_EXPANSION = 2.0**20

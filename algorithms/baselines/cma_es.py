@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .algorithm import Footprint, parameter
-from .arena import Array
-from .sequential import Objective, Sequential
+from ..core.algorithm import Footprint, parameter
+from ..core.arena import Array
+from ..core.sequential import Objective, Sequential
 
 LARGEST_POPULATION = 4096  # restarts stop doubling here, so that memory stays bounded
 WORST = 1e300  # `cma` expects finite values

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .algorithm import Algorithm, Footprint, parameter, population
-from .arena import Arena, Array, Integers
-from .stacked import pick, roulette
+from ..core.algorithm import Algorithm, Footprint, parameter, population
+from ..core.arena import Arena, Array, Integers
+from ..core.arrays import pick, roulette
 
 
 @dataclass

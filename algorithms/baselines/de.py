@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .algorithm import Algorithm, Footprint, parameter
-from .arena import Arena, Integers
+from ..core.algorithm import Algorithm, Footprint, parameter
+from ..core.arena import Arena, Integers
+from ..core.arrays import overwrite, pick
 from .ga import Population
-from .stacked import overwrite, pick
 
 
 @dataclass(frozen=True)

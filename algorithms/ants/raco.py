@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .algorithm import Algorithm, Footprint, parameter, population
-from .arena import Arena, Array, Integers, Mask
+from ..core.algorithm import Algorithm, Footprint, parameter, population
+from ..core.arena import Arena, Array, Integers, Mask
+from ..core.arrays import best_of, keep_better, pick, spread
 from .grid_trail import Trail
-from .stacked import best_of, keep_better, pick, spread
 
 
 @dataclass

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .arena import Arena, Array, Integers, Mask
-from .stacked import keep_better, spread
+from ..core.arena import Arena, Array, Integers, Mask
+from ..core.arrays import keep_better, spread
 
 HEAVIEST = 1e100
 

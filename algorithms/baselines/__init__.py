@@ -1,0 +1,1 @@
+"""The rivals: well-known methods that are not modelled on ants."""
