@@ -34,6 +34,13 @@ MOVED: dict[str, str] = {
     "formicary.algorithms.one_plus_one": "formicary.algorithms.baselines.one_plus_one",
     "formicary.algorithms.cma_es": "formicary.algorithms.baselines.cma_es",
     "formicary.algorithms.random_search": "formicary.algorithms.baselines.random_search",
+    "formicary.functions.unimodal": "formicary.functions.classic.unimodal",
+    "formicary.functions.multimodal": "formicary.functions.classic.multimodal",
+    "formicary.functions.planar": "formicary.functions.classic.planar",
+    "formicary.functions.small": "formicary.functions.classic.small",
+    "formicary.functions.cec2008": "formicary.functions.cec.cec2008",
+    "formicary.functions.cec2019": "formicary.functions.cec.cec2019",
+    "formicary.functions.cec_data": "formicary.functions.cec.data",
 }
 _RELEASED = {today: released for released, today in MOVED.items()}
 

@@ -1,7 +1,9 @@
 """The catalogue of test functions."""
 
-from . import bbob, cec2008, cec2019, multimodal, planar, small, unimodal
+from . import bbob
 from .benchmark import Benchmark, Problem, UnavailableError
+from .cec import cec2008, cec2019
+from .classic import multimodal, planar, small, unimodal
 from .suites import SUITES
 
 CATALOGUE: dict[str, Benchmark] = {

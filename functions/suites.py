@@ -1,6 +1,7 @@
 """Names for sets of functions: the competitions, and all that each paper uses."""
 
-from . import bbob, cec2008, cec2019
+from . import bbob
+from .cec import cec2008, cec2019
 
 # fmt: off
 SUITES: dict[str, tuple[str, ...]] = {

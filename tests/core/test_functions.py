@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import formicary
-from formicary.functions import CATALOGUE, SUITES, UnavailableError, cec_data
+from formicary.functions import CATALOGUE, SUITES, UnavailableError
+from formicary.functions.cec import data as cec_data
 from formicary.functions.kernels import cosine, sine_squared
 from tests.support import ROOT, cell, reference
 

@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 from numpy import pi
 
-from .benchmark import Array, Benchmark
-from .cec_data import read_numbers
-from .kernels import columns, squares, total
-from .multimodal import ackley, griewank, rastrigin
-from .planar import schaffer_rings
+from ..benchmark import Array, Benchmark
+from ..classic.multimodal import ackley, griewank, rastrigin
+from ..classic.planar import schaffer_rings
+from ..kernels import columns, squares, total
+from .data import read_numbers
 
 # T_8(1.2) as its recurrence gives it in doubles. The optimum sits exactly on this jump.
 CHEBYSHEV_HEIGHT = 72.66066687999998

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .benchmark import Array, Benchmark
-from .kernels import fourth, indices, squares, total
+from ..benchmark import Array, Benchmark
+from ..kernels import fourth, indices, squares, total
 
 
 def ellipsoid(x: Array) -> Array:

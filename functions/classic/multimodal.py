@@ -5,8 +5,8 @@ from functools import cache, lru_cache, partial
 import numpy as np
 from numpy import pi
 
-from .benchmark import Array, Benchmark, Problem
-from .kernels import cosine, fourth, indices, sine_squared, squares, total
+from ..benchmark import Array, Benchmark, Problem
+from ..kernels import cosine, fourth, indices, sine_squared, squares, total
 
 
 def rastrigin(x: Array) -> Array:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .benchmark import Array, UnavailableError
+from ..benchmark import Array, UnavailableError
 
 FOLDER_VARIABLE = "FORMICARY_CEC_DATA"
 

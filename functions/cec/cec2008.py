@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from .benchmark import Array, Benchmark
-from .cec_data import read_numbers
-from .kernels import squares
-from .multimodal import ackley, griewank, rastrigin
-from .unimodal import rosenbrock, schwefel_2_21
+from ..benchmark import Array, Benchmark
+from ..classic.multimodal import ackley, griewank, rastrigin
+from ..classic.unimodal import rosenbrock, schwefel_2_21
+from ..kernels import squares
+from .data import read_numbers
 
 
 def _shifted(

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from .benchmark import Array, Benchmark
-from .kernels import columns, fourth, squares, total
+from ..benchmark import Array, Benchmark
+from ..kernels import columns, fourth, squares, total
 
 # fmt: off
 KOWALIK_RATES = np.array([0.1957, 0.1947, 0.1735, 0.1600, 0.0844, 0.0627,

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from numpy import pi
 
-from .benchmark import Array, Benchmark
-from .kernels import columns, cosine, fourth, sine_squared, squares, total
+from ..benchmark import Array, Benchmark
+from ..kernels import columns, cosine, fourth, sine_squared, squares, total
 
 
 def rastrigin_18(x: Array) -> Array:

@@ -1,0 +1,1 @@
+"""The classic test functions, a file for each kind."""
