@@ -14,8 +14,8 @@ from ..functions import Problem
 from .execute.meter import Meter
 from .execute.stack import run_stack
 from .execute.tally import Reason
-from .grid import limits
 from .grid.load import load_grid
+from .job import limits
 
 MESSAGES = {
     Reason.TARGET: "The target was reached.",

@@ -12,10 +12,10 @@ import numpy as np
 from .errors import JobError, brief, suggestion
 from .grid.cases import Case
 from .grid.grid import Grid
-from .grid.job_file import BUNDLED
 from .grid.load import load_grid
 from .grid.methods import Method
-from .grid.names import find
+from .job.job_file import BUNDLED
+from .job.names import find
 from .merge.verdicts import MAIN, READING, RIVAL
 from .store.schema import cell_id
 from .words import plain

@@ -25,7 +25,7 @@ def init(
     path: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("job.toml"),
 ) -> None:
     """Write a commented job file that runs as it is."""
-    from ..grid.job_file import BUNDLED
+    from ..job.job_file import BUNDLED
 
     path = path / "job.toml" if path.is_dir() else path
     try:

@@ -16,8 +16,8 @@ from typing import Any
 from ..errors import ClusterError, JobError
 from ..execute.ray_attach import explain, is_refusal, knock
 from ..grid.file_code import FileCode
-from ..grid.job_file import locate
 from ..grid.load import load_grid
+from ..job.job_file import locate
 from ..version import build
 from ..words import slug
 from .templates import render

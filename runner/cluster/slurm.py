@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import ClusterError, JobError, brief
-from ..grid.job_file import locate
 from ..grid.load import load_grid
+from ..job.job_file import locate
 from ..store.folder import ResultFolder, default_folder
 from ..store.manifest import claim
 from ..words import slug

@@ -4,7 +4,7 @@ import shlex
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ..grid.job_file import BUNDLED
+from ..job.job_file import BUNDLED
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(BUNDLED / "cluster"),

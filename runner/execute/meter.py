@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.arrays import keep_better, pick
-from ..grid import limits
 from ..grid.stop import StopRule
+from ..job import limits
 from .tally import Reason, Tally
 
 TRACE_POINTS_A_DECADE = 20

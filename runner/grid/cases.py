@@ -10,8 +10,8 @@ import numpy as np
 from ...functions import Problem, UnavailableError
 from ...functions.benchmark import Array
 from ..errors import JobError
+from ..job.model import Stop
 from .identity import digest
-from .job import Stop
 from .objectives import Objective
 from .own_code import Code
 from .scenarios import Scenario

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import JobError
-from . import limits
+from ..job import limits
 from .identity import digest
 from .neighbours import collect, collect_elsewhere
 from .own_code import Code, attribute_of

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import JobError
-from . import limits
+from ..job import limits
+from ..job.model import Job, Stop, as_table
 from .cases import Case, LeftOut, cases_of
-from .job import Job, Stop, as_table
 from .methods import Method, methods_of
 from .objectives import Objective, objectives_of
 from .parameters import shown

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ...algorithms import ALGORITHMS
 from ...functions import CATALOGUE, SUITES, Benchmark
-from .job_file import bundled_jobs
+from ..job.job_file import bundled_jobs
+from ..job.names import ALGORITHM_GROUP, FUNCTION_GROUP, find, installed, unknown
 from .load import load_grid
-from .names import ALGORITHM_GROUP, FUNCTION_GROUP, find, installed, unknown
 from .parameters import REQUIRED, parameters_of, shown
 from .scenarios import SCENARIOS
 

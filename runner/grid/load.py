@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import JobError, Place
+from ..job import job_file
+from ..job.job_lines import line_of
+from ..job.model import validate
 from ..words import plain
-from . import job_file
 from .grid import Grid, expand
-from .job import validate
-from .job_lines import line_of
 
 JobSource = str | Path | Mapping[str, Any]
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ...functions import CATALOGUE, Benchmark, Problem
-from .names import FUNCTION_GROUP, find, installed, unknown
+from ..job.names import FUNCTION_GROUP, find, installed, unknown
 from .references import find_code
 
 

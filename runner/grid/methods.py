@@ -11,10 +11,10 @@ from typing import Any
 
 from ...algorithms import ALGORITHMS, Footprint, ParameterError, PlainFunction, Sequential
 from ..errors import JobError, brief
-from . import limits, values
+from ..job import limits, values
+from ..job.model import AlgorithmEntry
+from ..job.names import ALGORITHM_GROUP, find, installed, unknown
 from .identity import digest
-from .job import AlgorithmEntry
-from .names import ALGORITHM_GROUP, find, installed, unknown
 from .own_code import Code, LiveCode
 from .ownership import describe
 from .parameters import REQUIRED, Parameter, parameters_of, recorded, shown, takes_any_keyword

@@ -6,11 +6,11 @@ from typing import Any
 
 from ...functions import CATALOGUE, SUITES, Benchmark, Problem
 from ..errors import JobError
-from .job import FunctionEntry
-from .names import FUNCTION_GROUP, find, installed, unknown
+from ..job.model import FunctionEntry
+from ..job.names import FUNCTION_GROUP, find, installed, unknown
+from ..job.values import Box, box_dimension
 from .own_code import Code, LiveCode
 from .references import find_code
-from .values import Box, box_dimension
 
 OWN_KEYS = ("optimum", "optimum_at", "maximize", "vectorized", "files")
 

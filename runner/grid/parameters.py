@@ -10,8 +10,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..errors import JobError, brief
-from . import values
-from .names import find, unknown
+from ..job import values
+from ..job.names import find, unknown
 
 REQUIRED = inspect.Parameter.empty
 PLAIN_ARGUMENTS = ("objective", "box", "budget", "rng")

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...functions.benchmark import Array
 from ..errors import JobError
-from . import limits
-from .job import Point, ScenarioEntry
-from .names import find, unknown
-from .values import Box, box_dimension
+from ..job import limits
+from ..job.model import Point, ScenarioEntry
+from ..job.names import find, unknown
+from ..job.values import Box, box_dimension
 
 
 @dataclass(frozen=True)

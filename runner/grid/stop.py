@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from .job import Stop
-from .values import Budget
+from ..job.model import Stop
+from ..job.values import Budget
 
 DEFAULT_BUDGET = Budget(10_000, per_dimension=True)
 

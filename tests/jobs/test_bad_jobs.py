@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from formicary.runner.errors import JobError
-from formicary.runner.grid.job import FunctionEntry, Job, ScenarioEntry
 from formicary.runner.grid.load import load_grid
+from formicary.runner.job.model import FunctionEntry, Job, ScenarioEntry
 from tests.support import write
 
 GOOD = """name = "good"

@@ -3,7 +3,7 @@ import shlex
 import jsonschema
 import yaml
 
-from formicary.runner.grid.job_file import BUNDLED
+from formicary.runner.job.job_file import BUNDLED
 from tests.support import reference, write
 
 SETTINGS, RAY_JOB = yaml.safe_load_all((BUNDLED / "cluster/rayjob.yaml").read_text())

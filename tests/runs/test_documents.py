@@ -11,9 +11,9 @@ import pytest
 import formicary
 from formicary.algorithms import ALGORITHMS
 from formicary.functions import CATALOGUE
-from formicary.runner.grid.job import FunctionEntry, Job, ScenarioEntry
 from formicary.runner.grid.load import load_grid
 from formicary.runner.grid.parameters import parameters_of
+from formicary.runner.job.model import FunctionEntry, Job, ScenarioEntry
 from formicary.runner.store.schema import SCHEMA
 from tests.support import ROOT, run_here, write
 

@@ -1,0 +1,1 @@
+"""Reads a job file or a dict, and gives a validated Job."""
