@@ -14,7 +14,7 @@ from .execute.tally import Reason
 from .grid.cases import Case
 from .grid.load import load_grid
 from .grid.methods import Method
-from .grid.ownership import describe
+from .usercode.origin import describe
 
 BOX = [[-1.0, 2.0], [0.5, 0.75], [-30.0, -10.0]]
 

@@ -15,9 +15,9 @@ from typing import Any
 
 from ..errors import ClusterError, JobError
 from ..execute.ray_attach import explain, is_refusal, knock
-from ..grid.file_code import FileCode
 from ..grid.load import load_grid
 from ..job.job_file import locate
+from ..usercode.file_code import FileCode
 from ..version import build
 from ..words import slug
 from .templates import render

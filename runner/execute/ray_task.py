@@ -13,7 +13,7 @@ from typing import IO, Any
 from threadpoolctl import threadpool_limits
 
 from ..grid.grid import Grid
-from ..grid.ownership import is_installed
+from ..usercode.origin import is_installed
 from .worker import Harvest, run_task
 
 _unpacked: dict[str, Grid] = {}

@@ -8,11 +8,11 @@ from time import monotonic
 from typing import IO
 
 from ..grid.grid import Grid
-from ..grid.ownership import describe
 from ..grid.tasks import TASK_SECONDS, Stack, Task
 from ..store.failures import Failure
 from ..store.parts import encode
 from ..store.schema import cell_id
+from ..usercode.origin import describe
 from .own_objective import BadValueError
 from .rows import rows_of
 from .stack import run_stack

@@ -11,9 +11,9 @@ from ...functions import Problem, UnavailableError
 from ...functions.benchmark import Array
 from ..errors import JobError
 from ..job.model import Stop
-from .identity import digest
+from ..store.ids import digest
+from ..usercode.code import Code
 from .objectives import Objective
-from .own_code import Code
 from .scenarios import Scenario
 from .stop import StopRule, stop_rule
 

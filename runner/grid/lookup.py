@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...functions import CATALOGUE, Benchmark, Problem
 from ..job.names import FUNCTION_GROUP, find, installed, unknown
-from .references import find_code
+from ..usercode.references import find_code
 
 
 def function(name: str, dimension: int | None = None, instance: int = 1) -> Problem:

@@ -14,11 +14,11 @@ from ..errors import JobError, brief
 from ..job import limits, values
 from ..job.model import AlgorithmEntry
 from ..job.names import ALGORITHM_GROUP, find, installed, unknown
-from .identity import digest
-from .own_code import Code, LiveCode
-from .ownership import describe
+from ..store.ids import digest
+from ..usercode.code import Code, LiveCode
+from ..usercode.origin import describe
+from ..usercode.references import find_code
 from .parameters import REQUIRED, Parameter, parameters_of, recorded, shown, takes_any_keyword
-from .references import find_code
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from ..errors import JobError
 from ..job.model import FunctionEntry
 from ..job.names import FUNCTION_GROUP, find, installed, unknown
 from ..job.values import Box, box_dimension
-from .own_code import Code, LiveCode
-from .references import find_code
+from ..usercode.code import Code, LiveCode
+from ..usercode.references import find_code
 
 OWN_KEYS = ("optimum", "optimum_at", "maximize", "vectorized", "files")
 

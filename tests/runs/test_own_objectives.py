@@ -151,7 +151,7 @@ def test_a_module_from_elsewhere_on_the_path_counts_and_travels(tmp_path):
         assert set(formicary.load("out")["best_f"]) == {value}
     script = """
 import pickle, shutil, sys
-from formicary.runner.grid.references import Path, find_code
+from formicary.runner.usercode.references import Path, find_code
 packed = pickle.dumps(find_code("study/model.py:cost", Path()))
 shutil.rmtree("lib")
 del sys.modules["constants"]

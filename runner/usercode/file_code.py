@@ -16,10 +16,10 @@ from typing import Any
 
 from ..errors import JobError
 from ..job import limits
-from .identity import digest
-from .neighbours import collect, collect_elsewhere
-from .own_code import Code, attribute_of
-from .ownership import PRIVATE_MODULE
+from ..store.ids import digest
+from .code import Code, attribute_of
+from .local_imports import collect, collect_elsewhere
+from .origin import PRIVATE_MODULE
 
 
 class FileCode(Code):

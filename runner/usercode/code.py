@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import JobError, first_line, suggestion
+from ..store.ids import digest
 from .fingerprint import Fingerprint
-from .identity import digest
 
 
 class Code:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._moved import released_name
-from .ownership import is_own_module
+from .origin import is_own_module
 
 
 class Fingerprint:

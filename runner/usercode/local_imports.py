@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
-from .ownership import is_installed
+from .origin import is_installed
 
 
 def collect(root: Path, entry: Path) -> dict[str, bytes]:

@@ -6,9 +6,9 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 from ..errors import JobError, brief, suggestion
+from .code import Code, InstalledCode
 from .file_code import FileCode
-from .own_code import Code, InstalledCode
-from .ownership import describe, is_installed
+from .origin import describe, is_installed
 
 
 def find_code(reference: str, folder: Path, data: Sequence[str] = ()) -> Code:

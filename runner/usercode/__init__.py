@@ -1,0 +1,1 @@
+"""Loads the code of a user, ships it to workers, and gives it an identity."""
