@@ -4,9 +4,9 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from formicary.runner.execute.worker import run_task
 from formicary.runner.grid.load import load_grid
-from formicary.runner.grid.tasks import Task, whole_cells
+from formicary.runner.schedule.tasks import Task, whole_cells
+from formicary.runner.schedule.worker import run_task
 from formicary.runner.store.folder import ResultFolder
 from formicary.runner.store.parts import commit
 

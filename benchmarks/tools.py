@@ -15,7 +15,7 @@ import tomli_w
 
 from formicary.runner.execute.stack import run_stack
 from formicary.runner.grid.load import load_grid
-from formicary.runner.grid.tasks import whole_cells
+from formicary.runner.schedule.tasks import whole_cells
 
 HERE = Path(__file__).parent
 PEERS = HERE.parent / ".venv-peers/bin/python"

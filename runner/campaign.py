@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from .errors import JobError
-from .execute.machine import usable_cores
-from .execute.pool import InProcessPool, Pool
-from .execute.progress import Progress, say
 from .grid.grid import Grid
-from .plan import Plan, count_runs, make_plan, remarks
 from .records import manifest_of
+from .schedule.backend import InProcessPool, Pool
+from .schedule.cores import usable_cores
+from .schedule.plan import Plan, count_runs, make_plan, remarks
+from .schedule.progress import Progress, say
 from .store.failures import FAILURES, Failure, prune_failures
 from .store.folder import ResultFolder
 from .store.inventory import Inventory, planned_seeds
@@ -101,7 +101,7 @@ def _cores(resources: Resources) -> int:
 
 
 def _execute(plan: Plan, folder: ResultFolder, resources: Resources, quiet: bool) -> list[Failure]:
-    from .execute.dispatch import dispatch
+    from .schedule.dispatch import dispatch
 
     folder.sweep()
     folder.check_writable()

@@ -13,14 +13,14 @@ import cloudpickle
 
 from ..errors import ClusterError, first_line
 from ..grid.grid import Grid
-from ..grid.tasks import TASK_SECONDS, Task
+from ..schedule.backend import Crash
+from ..schedule.progress import Progress
+from ..schedule.tasks import TASK_SECONDS, Task
+from ..schedule.worker import Harvest
 from ..version import build
-from .pool import Crash
-from .progress import Progress
 from .ray_attach import attached
 from .ray_local import local_ray
 from .ray_task import board_class, entry_point, last_words
-from .worker import Harvest
 
 POLL_SECONDS, SURVEY_SECONDS, PATIENCE_SECONDS, ASKING_SECONDS = 0.25, 1.0, 5.0, 10.0
 

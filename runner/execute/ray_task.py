@@ -13,8 +13,8 @@ from typing import IO, Any
 from threadpoolctl import threadpool_limits
 
 from ..grid.grid import Grid
+from ..schedule.worker import Harvest, run_task
 from ..usercode.origin import is_installed
-from .worker import Harvest, run_task
 
 _unpacked: dict[str, Grid] = {}
 

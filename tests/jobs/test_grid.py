@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 import formicary
 from formicary.algorithms import ALGORITHMS
 from formicary.functions import CATALOGUE, SUITES
-from formicary.runner.execute.machine import usable_cores
 from formicary.runner.grid.load import load_grid
-from formicary.runner.grid.shards import shard
-from formicary.runner.grid.tasks import cut, pack, whole_cells
 from formicary.runner.job.job_file import bundled_jobs
-from formicary.runner.plan import make_plan
+from formicary.runner.schedule.cores import usable_cores
+from formicary.runner.schedule.plan import make_plan
+from formicary.runner.schedule.shards import shard
+from formicary.runner.schedule.tasks import cut, pack, whole_cells
 from tests.support import reference, write
 
 BASE = {"algorithms": ["dasa-c"], "functions": ["sphere"], "dimensions": 2}

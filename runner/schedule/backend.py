@@ -7,7 +7,7 @@ from typing import Protocol, Self
 from threadpoolctl import threadpool_limits
 
 from ..grid.grid import Grid
-from ..grid.tasks import Task
+from .tasks import Task
 from .worker import Harvest, run_task
 
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from time import monotonic
 from typing import IO
 
+from ..execute.own_objective import BadValueError
+from ..execute.rows import rows_of
+from ..execute.stack import run_stack
 from ..grid.grid import Grid
-from ..grid.tasks import TASK_SECONDS, Stack, Task
 from ..store.failures import Failure
 from ..store.parts import encode
 from ..store.schema import cell_id
 from ..usercode.origin import describe
-from .own_objective import BadValueError
-from .rows import rows_of
-from .stack import run_stack
+from .tasks import TASK_SECONDS, Stack, Task
 
 
 @dataclass

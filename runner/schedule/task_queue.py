@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from ..grid.grid import Grid
-from ..grid.tasks import Stack, Task, cut, pack
+from .tasks import Stack, Task, cut, pack
 from .worker import Harvest
 
 OWN_TASK_SECONDS = 1.0  # of a user's objective: slower runs than this are stored one by one

@@ -3,7 +3,7 @@
 import heapq
 from math import ceil
 
-from .grid import Grid
+from ..grid.grid import Grid
 from .tasks import Stack, whole_cells
 
 

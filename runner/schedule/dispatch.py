@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from ..grid.grid import Grid
-from ..grid.tasks import Stack, Task
 from ..store.failures import Failure, write_failures
 from ..store.folder import ResultFolder
 from ..store.parts import commit
-from .backlog import Backlog
-from .pool import Crash, Pool
+from .backend import Crash, Pool
 from .progress import Progress
+from .task_queue import Backlog
+from .tasks import Stack, Task
 from .worker import Harvest, failures_of
 
 

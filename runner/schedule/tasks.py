@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import ceil, sqrt
 from typing import NamedTuple
 
-from .grid import Grid
+from ..grid.grid import Grid
 
 TASK_SECONDS = 3.0  # what a crash may lose, where a run is shorter than that
 TASK_FLOATS = 4_000_000  # bounds a task's rows in memory

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from .execute.machine import usable_cores
-from .grid.grid import Grid
-from .grid.shards import shard
-from .grid.tasks import Stack, whole_cells
-from .store.folder import ResultFolder
-from .store.inventory import Inventory
-from .store.manifest import claim
-from .store.schema import cell_id
-from .words import counted, duration, rough
+from ..grid.grid import Grid
+from ..store.folder import ResultFolder
+from ..store.inventory import Inventory
+from ..store.manifest import claim
+from ..store.schema import cell_id
+from ..words import counted, duration, rough
+from .cores import usable_cores
+from .shards import shard
+from .tasks import Stack, whole_cells
 
 
 @dataclass(frozen=True)

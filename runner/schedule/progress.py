@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as Bar
 
-from ..grid.tasks import Stack, Task
 from ..words import duration, rough
+from .tasks import Stack, Task
 from .worker import Harvest
 
 FIRST_LINE_SECONDS, SLOWEST_LINE_SECONDS = 2.0, 30.0
