@@ -115,7 +115,7 @@ def _execute(plan: Plan, folder: ResultFolder, resources: Resources, quiet: bool
 def _pool(plan: Plan, resources: Resources, progress: Progress) -> AbstractContextManager[Pool]:
     if resources.workers == 0:
         return InProcessPool(plan.grid, progress.under_way)
-    from .execute.ray_pool import ray_pool
+    from .backends.ray_backend import ray_pool
 
     local_workers = min(_cores(resources), count_runs(plan.todo))
     workers = resources.workers if resources.address else local_workers

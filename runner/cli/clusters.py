@@ -57,14 +57,14 @@ def submit(
         return
     if nodes and shards:
         raise JobError("give --nodes for one Ray cluster, or --shards for a job array; not both")
-    from ..cluster.slurm import Request, sbatch, scripts
+    from ..backends.slurm import Request, sbatch, scripts
 
     written = scripts(job, out, Request(nodes or 1, shards, cpus or 1, wishes))
     print("\n".join(written) if dry_run else sbatch(written))
 
 
 def _submit_to_ray(job: str, address: str, out: str | None, wait: bool) -> None:
-    from ..cluster.ray_jobs import Cluster, upload_of
+    from ..backends.ray_jobs import Cluster, upload_of
 
     upload = upload_of(job, out)
     cluster = Cluster(address)
@@ -80,7 +80,7 @@ def _submit_to_ray(job: str, address: str, out: str | None, wait: bool) -> None:
 @job_app.command()
 def status(job_id: JobId, address: Url) -> None:
     """Say whether it is waiting, running or over."""
-    from ..cluster.ray_jobs import Cluster
+    from ..backends.ray_jobs import Cluster
 
     print(Cluster(address).status(job_id))
 
@@ -92,7 +92,7 @@ def log(
     follow: Annotated[bool, Option("--follow", help="Wait, and pass on its exit status.")] = False,
 ) -> None:
     """Print its log."""
-    from ..cluster.ray_jobs import Cluster
+    from ..backends.ray_jobs import Cluster
 
     cluster = Cluster(address)
     if not follow:
@@ -108,6 +108,6 @@ def log(
 @job_app.command()
 def stop(job_id: JobId, address: Url) -> None:
     """Stop it. Finished runs are kept, and submitting again resumes."""
-    from ..cluster.ray_jobs import Cluster
+    from ..backends.ray_jobs import Cluster
 
     print(f"Stopping {job_id}" if Cluster(address).stop(job_id) else f"{job_id} is already over")

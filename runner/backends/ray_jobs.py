@@ -14,12 +14,12 @@ from sys import executable
 from typing import Any
 
 from ..errors import ClusterError, JobError
-from ..execute.ray_attach import explain, is_refusal, knock
 from ..grid.load import load_grid
 from ..job.job_file import locate
 from ..usercode.file_code import FileCode
 from ..version import build
 from ..words import slug
+from .ray_attach import explain, is_refusal, knock
 from .templates import render
 
 POLL_SECONDS = 0.5

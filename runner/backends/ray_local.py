@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import ClusterError, first_line
-from . import sweeper
+from . import cleanup as sweeper
 
 OBJECT_STORE_BYTES = 400 * 2**20
 LONGEST_TEMP_PATH = 25  # Ray adds about 80 bytes, and a socket's path holds 107

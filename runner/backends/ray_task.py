@@ -95,7 +95,7 @@ def entry_point() -> Callable[..., Any]:
         if found != f"Formicary {setup['build']}":
             node = ray.util.get_node_ip_address()
             return f"node {node} has {found}, and this machine has Formicary {setup['build']}"
-        from formicary.runner.execute import ray_task
+        from formicary.runner.backends import ray_task
 
         return getattr(ray_task, action)(setup["key"], *arguments)
 

@@ -1,0 +1,1 @@
+"""Where tasks run: this process, a local Ray, a Ray cluster, Ray Jobs and Slurm."""

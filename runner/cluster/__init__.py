@@ -1,1 +1,0 @@
-"""Hands a job to a Ray cluster or to Slurm."""
