@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import psutil
 import tomli_w
 
-from formicary.runner.execute.stack import run_stack
+from formicary.runner.engine.stack import run_stack
 from formicary.runner.grid.load import load_grid
 from formicary.runner.schedule.tasks import whole_cells
 

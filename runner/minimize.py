@@ -11,9 +11,9 @@ from scipy.optimize import Bounds, OptimizeResult
 from threadpoolctl import threadpool_limits
 
 from ..functions import Problem
-from .execute.meter import Meter
-from .execute.stack import run_stack
-from .execute.tally import Reason
+from .engine.meter import Meter
+from .engine.run_state import Reason
+from .engine.stack import run_stack
 from .grid.load import load_grid
 from .job import limits
 

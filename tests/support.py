@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 
 import formicary
-from formicary.runner.execute.rows import rows_of
-from formicary.runner.execute.stack import run_stack
+from formicary.runner.engine.rows import rows_of
+from formicary.runner.engine.stack import run_stack
 from formicary.runner.grid.load import load_grid
 
 ROOT = Path(__file__).parent.parent

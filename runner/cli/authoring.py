@@ -40,7 +40,7 @@ def check(
     algorithm: Annotated[str, typer.Argument(help="file.py:name, package.module:name or a name.")],
 ) -> None:
     """Run the contract test on a method. Exits with 1 if it breaks a clause."""
-    from .. import contract
+    from ..engine import contract
 
     broken, last = 0, None
     for label, clause, breach in contract.check(algorithm):

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from time import monotonic
 from typing import IO
 
-from ..execute.own_objective import BadValueError
-from ..execute.rows import rows_of
-from ..execute.stack import run_stack
+from ..engine.own_objective import BadValueError
+from ..engine.rows import rows_of
+from ..engine.stack import run_stack
 from ..grid.grid import Grid
 from ..store.failures import Failure
 from ..store.parts import encode

@@ -5,7 +5,7 @@ import pytest
 
 import formicary
 from formicary.algorithms import ALGORITHMS
-from formicary.runner import contract
+from formicary.runner.engine import contract
 from tests.support import assert_same_rows, cell
 
 READINGS = [

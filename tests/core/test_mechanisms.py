@@ -22,9 +22,9 @@ from formicary.algorithms.ants.lifecycle import headings
 from formicary.algorithms.ants.nests import relative_fitness
 from formicary.algorithms.baselines.de import three_others
 from formicary.algorithms.baselines.pso import bounce
-from formicary.runner.execute.arena import MeteredArena
-from formicary.runner.execute.rig import Rig
-from formicary.runner.execute.time_limit import TimeLimit
+from formicary.runner.engine.arena import MeteredArena
+from formicary.runner.engine.evaluator import Rig
+from formicary.runner.engine.time_limit import TimeLimit
 from formicary.runner.grid.load import load_grid
 from tests.support import cell
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from formicary.runner.execute.meter import Meter
-from formicary.runner.execute.tally import Reason
+from formicary.runner.engine.meter import Meter
+from formicary.runner.engine.run_state import Reason
 from formicary.runner.grid.stop import StopRule
 from tests.support import cell
 

@@ -3,7 +3,7 @@ import pytest
 
 import formicary
 from formicary.functions import CATALOGUE
-from formicary.runner.execute.landscape import Landscape, moved_optimum
+from formicary.runner.engine.transform import Landscape, moved_optimum
 from formicary.runner.grid.load import load_grid
 from tests.support import cell
 

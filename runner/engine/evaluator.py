@@ -6,10 +6,10 @@ import numpy as np
 
 from ...algorithms.core.arena import Array, Mask
 from ..grid.cases import Case
-from .landscape import Landscape
 from .meter import Meter
 from .own_objective import OwnObjective
 from .time_limit import TimeLimit, TimeUp
+from .transform import Landscape
 
 
 class AllRunsEnded(BaseException):

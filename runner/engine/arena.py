@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.streams import Streams
 from ..grid.cases import Case
-from .rig import Rig
-from .tally import Reason
+from .evaluator import Rig
+from .run_state import Reason
 
 
 class MeteredArena:

@@ -14,9 +14,9 @@ from ...algorithms.core.arena import Array, Integers
 from ..grid.cases import Case
 from ..grid.methods import Method
 from .arena import MeteredArena
+from .evaluator import AllRunsEnded, Rig
 from .meter import Meter
-from .rig import AllRunsEnded, Rig
-from .tally import Reason, Tally
+from .run_state import Reason, Tally
 from .time_limit import TimeLimit, TimeUp
 
 PULSE_SECONDS = 0.5

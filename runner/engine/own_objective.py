@@ -12,7 +12,7 @@ from ...algorithms.core.arena import Array, Mask
 from ...functions import Benchmark
 from ..errors import brief
 from .meter import Meter
-from .tally import Reason
+from .run_state import Reason
 from .time_limit import TimeUp
 
 

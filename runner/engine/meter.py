@@ -13,7 +13,7 @@ from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.arrays import keep_better, pick
 from ..grid.stop import StopRule
 from ..job import limits
-from .tally import Reason, Tally
+from .run_state import Reason, Tally
 
 TRACE_POINTS_A_DECADE = 20
 NEVER = np.iinfo(np.int64).max

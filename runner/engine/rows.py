@@ -10,8 +10,8 @@ from ...algorithms.core.arena import Integers
 from ..grid.cases import Case
 from ..grid.methods import Method
 from ..store.schema import SCHEMA, cell_id, run_id
+from .run_state import Reason
 from .stack import Outcome
-from .tally import Reason
 
 REASONS = [reason.name.lower() for reason in Reason]
 

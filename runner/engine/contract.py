@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..functions.benchmark import Array
-from .execute.rows import rows_of
-from .execute.stack import Outcome, run_stack
-from .execute.tally import Reason
-from .grid.cases import Case
-from .grid.load import load_grid
-from .grid.methods import Method
-from .usercode.origin import describe
+from ...functions.benchmark import Array
+from ..grid.cases import Case
+from ..grid.load import load_grid
+from ..grid.methods import Method
+from ..usercode.origin import describe
+from .rows import rows_of
+from .run_state import Reason
+from .stack import Outcome, run_stack
 
 BOX = [[-1.0, 2.0], [0.5, 0.75], [-30.0, -10.0]]
 

@@ -1,1 +1,0 @@
-"""Runs stacks and meters them, in this process or on Ray."""
