@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
+from .analysis.analysis import Analysis
+from .analysis.experiment import Experiment
 from .campaign import Resources, run_grids
 from .errors import choose
 from .grid.load import load_grid
-from .merge.analysis import Analysis
-from .merge.experiment import Experiment
 from .report.build import build_report
 from .report.catalogue import all_tables
 from .report.freshness import current_gist

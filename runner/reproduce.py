@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .analysis.verdicts import MAIN, READING, RIVAL
 from .errors import JobError, brief, suggestion
 from .grid.cases import Case
 from .grid.grid import Grid
@@ -16,7 +17,6 @@ from .grid.load import load_grid
 from .grid.methods import Method
 from .job.job_file import BUNDLED
 from .job.names import find
-from .merge.verdicts import MAIN, READING, RIVAL
 from .store.schema import cell_id
 from .words import plain
 

@@ -64,7 +64,7 @@ def merge(
     no_report: opt.NoReport = False,
 ) -> None:
     """Join experiments or shards, and report on them together."""
-    from ..merge.join import join
+    from ..analysis.join import join
     from ..store.folder import ResultFolder
 
     joint = ResultFolder(out)
@@ -86,7 +86,7 @@ def export(
     ] = None,
 ) -> None:
     """Write the runs for other tools."""
-    from ..merge.experiment import Experiment
+    from ..analysis.experiment import Experiment
     from ..report.export import export_csv, export_ioh
     from ..store.folder import ResultFolder
 

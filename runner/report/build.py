@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
+from ..analysis.analysis import Analysis
+from ..analysis.experiment import Experiment
 from ..errors import choose
-from ..merge.analysis import Analysis
-from ..merge.experiment import Experiment
 from ..store.folder import ResultFolder
 from . import freshness, latex
 from .catalogue import all_tables

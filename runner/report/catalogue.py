@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from math import isnan
 
-from ..merge import bias, verdicts
-from ..merge.analysis import Analysis
-from ..merge.comparison import BEST, TIED, UNTESTED
+from ..analysis import bias, verdicts
+from ..analysis.analysis import Analysis
+from ..analysis.comparison import BEST, TIED, UNTESTED
 from .comparison_tables import comparison_tables
 from .numbers import count, factor, fixed, percent, precise, scientific
 from .published import published_table

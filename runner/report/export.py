@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..merge.experiment import Experiment
+from ..analysis.experiment import Experiment
 from ..store.schema import SCHEMA
 from ..words import slug
 from .plain_formats import to_csv

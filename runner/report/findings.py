@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..merge import bias, verdicts
-from ..merge.analysis import Analysis
-from ..merge.comparison import ALL, UNTESTED, WORSE
-from ..merge.statistics import ALPHA
+from ..analysis import bias, verdicts
+from ..analysis.analysis import Analysis
+from ..analysis.comparison import ALL, UNTESTED, WORSE
+from ..analysis.statistics import ALPHA
 from ..store.failures import summarize
 from ..words import counted
 from .numbers import percent, scientific

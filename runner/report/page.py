@@ -9,7 +9,7 @@ from typing import Any
 import tomli_w
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ..merge.analysis import Analysis
+from ..analysis.analysis import Analysis
 from . import findings
 from .comparison_tables import MEASURES
 from .plots import Plot

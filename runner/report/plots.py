@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..merge import curves
-from ..merge.analysis import Analysis
-from ..merge.comparison import ALL
-from ..merge.statistics import ALPHA
+from ..analysis import curves
+from ..analysis.analysis import Analysis
+from ..analysis.comparison import ALL
+from ..analysis.statistics import ALPHA
 from ..words import counted, slug
 from . import drawings
 from .drawings import ErrorAxis, ValueAxis

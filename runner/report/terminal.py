@@ -6,10 +6,10 @@ from itertools import groupby
 from math import isnan
 from typing import Any
 
-from ..merge.analysis import Analysis
-from ..merge.cells import PROBLEM
-from ..merge.comparison import BEST, TIED
-from ..merge.verdicts import tally
+from ..analysis.analysis import Analysis
+from ..analysis.cells import PROBLEM
+from ..analysis.comparison import BEST, TIED
+from ..analysis.verdicts import tally
 from . import findings, published
 from .numbers import factor, percent, precise, scientific, short_count
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import formicary
+from formicary.runner.analysis.measures import measure
+from formicary.runner.analysis.verdicts import judge
 from formicary.runner.job.job_file import BUNDLED
-from formicary.runner.merge.measures import measure
-from formicary.runner.merge.verdicts import judge
 from formicary.runner.reproduce import papers, protocol
 
 

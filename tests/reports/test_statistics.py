@@ -11,8 +11,8 @@ from statsmodels.stats.nonparametric import rank_compare_2indep
 from statsmodels.stats.oneway import anova_oneway
 
 import formicary
-from formicary.runner.merge import curves, statistics
-from formicary.runner.merge.experiment import Experiment
+from formicary.runner.analysis import curves, statistics
+from formicary.runner.analysis.experiment import Experiment
 from formicary.runner.report.drawings import cliques
 from formicary.runner.store.folder import ResultFolder
 from tests.reports.scripted import scripted

@@ -1,0 +1,1 @@
+"""The merger: turns stored runs into summaries, statistics, the bias audit and verdicts."""

@@ -1,1 +1,0 @@
-"""Stored runs to comparison tables, statistics and verdicts."""
