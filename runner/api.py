@@ -13,8 +13,8 @@ from .campaign import Resources, run_grids
 from .errors import choose
 from .grid.load import load_grid
 from .report.build import build_report
-from .report.catalogue import all_tables
 from .report.freshness import current_gist
+from .report.tables.registry import all_tables
 from .store.failures import summarize
 from .store.folder import ResultFolder, default_folder
 from .store.schema import SCHEMA

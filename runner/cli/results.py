@@ -87,7 +87,7 @@ def export(
 ) -> None:
     """Write the runs for other tools."""
     from ..analysis.experiment import Experiment
-    from ..report.export import export_csv, export_ioh
+    from ..report.formats.export import export_csv, export_ioh
     from ..store.folder import ResultFolder
 
     experiment = Experiment(ResultFolder(folder))

@@ -6,10 +6,11 @@ from ..analysis.analysis import Analysis
 from ..analysis.experiment import Experiment
 from ..errors import choose
 from ..store.folder import ResultFolder
-from . import freshness, latex
-from .catalogue import all_tables
-from .plain_formats import to_csv, to_markdown
-from .terminal import gist
+from . import freshness
+from .formats import latex
+from .formats.plain import to_csv, to_markdown
+from .formats.terminal import gist
+from .tables.registry import all_tables
 
 DEFAULT_PLOTS = 9
 
@@ -44,7 +45,7 @@ def build_report(
     write("report/tables/all.tex", latex.document(tables))
 
     from .page import page
-    from .plots import make_plots
+    from .plots.selection import make_plots
 
     drawn = make_plots(analysis, plots, functions) if plots and len(analysis.summary) else []
     for plot in drawn:

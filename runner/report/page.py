@@ -10,10 +10,10 @@ import tomli_w
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ..analysis.analysis import Analysis
-from . import findings
-from .comparison_tables import MEASURES
-from .plots import Plot
-from .table import Block, Table
+from . import conclusions as findings
+from .plots.selection import Plot
+from .tables.comparison import MEASURES
+from .tables.table import Block, Table
 
 TABLE_ENTRIES = 4000  # of one table on the page; its files hold all
 PUBLISHED_ENTRIES = 12_000

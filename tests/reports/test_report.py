@@ -13,9 +13,9 @@ from playwright.sync_api import sync_playwright
 
 import formicary
 from formicary.algorithms import ALGORITHMS
-from formicary.runner.report import numbers
-from formicary.runner.report.drawings import ErrorAxis
-from formicary.runner.report.plot_style import Styles
+from formicary.runner.report.plots.figures import ErrorAxis
+from formicary.runner.report.plots.style import Styles
+from formicary.runner.report.tables import numbers
 from tests.reports.scripted import scripted
 from tests.support import assert_same_rows, run_here, tool
 

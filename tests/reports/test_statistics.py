@@ -13,7 +13,7 @@ from statsmodels.stats.oneway import anova_oneway
 import formicary
 from formicary.runner.analysis import curves, statistics
 from formicary.runner.analysis.experiment import Experiment
-from formicary.runner.report.drawings import cliques
+from formicary.runner.report.plots.figures import cliques
 from formicary.runner.store.folder import ResultFolder
 from tests.reports.scripted import scripted
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from .table import NEAR, Block, Table
+from ..tables.table import NEAR, Block, Table
 
 PAGE_ROWS, LINE_CHARACTERS, LONGEST_TEXT = 45, 84, 40
 FLOATS_IN_WAITING = 10  # LaTeX gives up when too many floats are unplaced

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ..analysis.curves import Curve
-from ..analysis.statistics import Array
-from .plot_style import WIDTH, Styles, new_plot, powers_of_ten, short
+from ...analysis.curves import Curve
+from ...analysis.statistics import Array
+from .style import WIDTH, Styles, new_plot, powers_of_ten, short
 
 SMALLEST, LARGEST = 1e-40, 1e100  # a log axis over all doubles would show nothing
 

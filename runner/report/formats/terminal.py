@@ -6,12 +6,13 @@ from itertools import groupby
 from math import isnan
 from typing import Any
 
-from ..analysis.analysis import Analysis
-from ..analysis.cells import PROBLEM
-from ..analysis.comparison import BEST, TIED
-from ..analysis.verdicts import tally
-from . import findings, published
-from .numbers import factor, percent, precise, scientific, short_count
+from ...analysis.analysis import Analysis
+from ...analysis.cells import PROBLEM
+from ...analysis.comparison import BEST, TIED
+from ...analysis.verdicts import tally
+from .. import conclusions as findings
+from ..tables import published
+from ..tables.numbers import factor, percent, precise, scientific, short_count
 
 WIDTH, MOST_CELLS = 80, 150
 SPREAD = ("best", "median", "mean", "worst", "std")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..analysis.verdicts import BETTER, DIFFERS, NOT_RUN, REPRODUCED, RIVAL, RULE, WORSE
+from ...analysis.verdicts import BETTER, DIFFERS, NOT_RUN, REPRODUCED, RIVAL, RULE, WORSE
 from .numbers import NOTHING, count, percent, precise, scientific
 from .table import ALARM, STRONG, Block, Table
 

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from .table import NEAR, Table
+from ..tables.table import NEAR, Table
 
 FORMULA_START = re.compile(r"[=+\-@\t\r]")
 NUMBER = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?")

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis.analysis import Analysis
-from ..analysis.cells import PROBLEM
-from ..analysis.comparison import BEST, TIED, UNTESTED
+from ...analysis.analysis import Analysis
+from ...analysis.cells import PROBLEM
+from ...analysis.comparison import BEST, TIED, UNTESTED
 from .numbers import NOTHING, count, percent, precise, scientific
 from .table import NEAR, STRONG, Block, Table
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..analysis.comparison import ALL
+from ...analysis.comparison import ALL
 
 STRONG, NEAR, ALARM = "strong", "near", "alarm"  # bold; underlined; bold and red
 

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..analysis import curves
-from ..analysis.analysis import Analysis
-from ..analysis.comparison import ALL
-from ..analysis.statistics import ALPHA
-from ..words import counted, slug
-from . import drawings
-from .drawings import ErrorAxis, ValueAxis
-from .plot_style import Styles, house_style, saved
+from ...analysis import curves
+from ...analysis.analysis import Analysis
+from ...analysis.comparison import ALL
+from ...analysis.statistics import ALPHA
+from ...words import counted, slug
+from . import figures as drawings
+from .figures import ErrorAxis, ValueAxis
+from .style import Styles, house_style, saved
 
 MOST_METHODS = 35  # more cannot be told apart, so the best by rank are drawn
 Drawn = tuple[str, str, object, object, Figure]  # kind, title, dimension, scenario

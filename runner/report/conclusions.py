@@ -13,8 +13,8 @@ from ..analysis.comparison import ALL, UNTESTED, WORSE
 from ..analysis.statistics import ALPHA
 from ..store.failures import summarize
 from ..words import counted
-from .numbers import percent, scientific
-from .table import Column, Table, listing
+from .tables.numbers import percent, scientific
+from .tables.table import Column, Table, listing
 
 
 def caveats(analysis: Analysis) -> Iterator[str]:

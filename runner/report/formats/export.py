@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.experiment import Experiment
-from ..store.schema import SCHEMA
-from ..words import slug
-from .plain_formats import to_csv
+from ...analysis.experiment import Experiment
+from ...store.schema import SCHEMA
+from ...words import slug
+from .plain import to_csv
 
 LISTS = [field.name for field in SCHEMA if field.type.num_fields]
 FIRST_OWN_NUMBER = 1001  # BBOB's functions keep their numbers

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from math import isnan
 
-from ..analysis import bias, verdicts
-from ..analysis.analysis import Analysis
-from ..analysis.comparison import BEST, TIED, UNTESTED
-from .comparison_tables import comparison_tables
+from ...analysis import bias, verdicts
+from ...analysis.analysis import Analysis
+from ...analysis.comparison import BEST, TIED, UNTESTED
+from .comparison import comparison_tables
 from .numbers import count, factor, fixed, percent, precise, scientific
 from .published import published_table
 from .table import ALARM, NEAR, STRONG, Column, Table, listing

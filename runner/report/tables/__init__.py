@@ -1,0 +1,1 @@
+"""Chooses and lays out the tables of a report, for any file format."""
