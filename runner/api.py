@@ -9,12 +9,12 @@ import pandas as pd
 
 from .analysis.analysis import Analysis
 from .analysis.experiment import Experiment
-from .campaign import Resources, run_grids
 from .errors import choose
 from .grid.load import load_grid
 from .report.build import build_report
 from .report.freshness import current_gist
 from .report.tables.registry import all_tables
+from .run_job import Resources, run_grids
 from .store.failures import summarize
 from .store.folder import ResultFolder, default_folder
 from .store.schema import SCHEMA

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-from .words import plain
+from .text import plain
 
 Place = tuple[str | int, ...]
 

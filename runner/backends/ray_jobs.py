@@ -16,9 +16,9 @@ from typing import Any
 from ..errors import ClusterError, JobError
 from ..grid.load import load_grid
 from ..job.job_file import locate
+from ..text import slug
 from ..usercode.file_code import FileCode
 from ..version import build
-from ..words import slug
 from .ray_attach import explain, is_refusal, knock
 from .templates import render
 

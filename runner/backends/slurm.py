@@ -11,7 +11,7 @@ from ..grid.load import load_grid
 from ..job.job_file import locate
 from ..store.folder import ResultFolder, default_folder
 from ..store.manifest import claim
-from ..words import slug
+from ..text import slug
 from .templates import render
 
 # Slurm reads #SBATCH lines by rules of its own, so only these characters may reach one.

@@ -16,7 +16,7 @@ def list_names(
     ] = None,
 ) -> None:
     """List what a job can name, or one method's parameters."""
-    from ..grid.listing import listing
+    from .listing import listing
 
     print(listing(what))
 

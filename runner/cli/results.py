@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import StoreError
-from ..words import counted
+from ..text import counted
 from . import options as opt
 
 if TYPE_CHECKING:

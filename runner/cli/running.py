@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..words import counted
+from ..text import counted
 from . import options as opt
 
 if TYPE_CHECKING:
-    from ..campaign import Resources
     from ..grid.grid import Grid
+    from ..run_job import Resources
 
 
 def run(
@@ -42,9 +42,9 @@ def run(
     Give a job, or flags, or both: flags replace the job's keys. -a, -f, -d and -s may be repeated.
     """
     keys = opt.job_keys(locals())
-    from ..campaign import Resources
     from ..errors import choose
     from ..grid.load import load_grid
+    from ..run_job import Resources
 
     resources = Resources(workers, address, opt.shard_of(shard))
     grid = load_grid(job, keys)
@@ -99,8 +99,8 @@ def reproduce(
     address: opt.Address = None,
 ) -> None:
     """Run a paper's protocols, and judge each of its published figures."""
-    from ..campaign import Resources
-    from ..reproduce import protocol
+    from ..papers.protocols import protocol
+    from ..run_job import Resources
 
     resources = Resources(workers, address)
     found = protocol(paper, table or (), quick, seeds)
@@ -116,8 +116,8 @@ def _carry_out(
     published: Sequence[dict[str, Any]] = (),
     reference: str | None = None,
 ) -> None:
-    from ..campaign import run_grids
     from ..report.freshness import PAGE, current_gist
+    from ..run_job import run_grids
     from ..store.failures import summarize
     from ..store.folder import ResultFolder, default_folder
 

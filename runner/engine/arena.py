@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.streams import Streams
-from ..grid.cases import Case
+from ..grid.problems import Case
 from .evaluator import Rig
 from .run_state import Reason
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...functions.benchmark import Array
-from ..grid.cases import Case
 from ..grid.load import load_grid
 from ..grid.methods import Method
+from ..grid.problems import Case
 from ..usercode.origin import describe
 from .rows import rows_of
 from .run_state import Reason

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...algorithms.core.arena import Array, Mask
-from ..grid.cases import Case
+from ..grid.problems import Case
 from .meter import Meter
 from .own_objective import OwnObjective
 from .time_limit import TimeLimit, TimeUp

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from ...algorithms.core.arena import Integers
-from ..grid.cases import Case
 from ..grid.methods import Method
+from ..grid.problems import Case
 from ..store.schema import SCHEMA, cell_id, run_id
 from .run_state import Reason
 from .stack import Outcome

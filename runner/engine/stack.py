@@ -11,8 +11,8 @@ from typing import IO, Any
 import numpy as np
 
 from ...algorithms.core.arena import Array, Integers
-from ..grid.cases import Case
 from ..grid.methods import Method
+from ..grid.problems import Case
 from .arena import MeteredArena
 from .evaluator import AllRunsEnded, Rig
 from .meter import Meter

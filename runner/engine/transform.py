@@ -8,7 +8,7 @@ import numpy as np
 from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.arrays import squared_norm
 from ...algorithms.core.streams import Streams, generator
-from ..grid.cases import Case
+from ..grid.problems import Case
 
 # Families of a seed's random streams. No method draws from them, so all meet the same problem.
 NOISE, SHIFT, ROTATION = 1, 2, 3

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 from ..errors import JobError
 from ..job import limits
 from ..job.model import Job, Stop, as_table
-from .cases import Case, LeftOut, cases_of
+from .functions import Objective, objectives_of
 from .methods import Method, methods_of
-from .objectives import Objective, objectives_of
 from .parameters import shown
+from .problems import Case, LeftOut, cases_of
 from .scenarios import Scenario, scenario_of
 
 Entry = TypeVar("Entry")

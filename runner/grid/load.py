@@ -9,7 +9,7 @@ from ..errors import JobError, Place
 from ..job import job_file
 from ..job.job_lines import line_of
 from ..job.model import validate
-from ..words import plain
+from ..text import plain
 from .grid import Grid, expand
 
 JobSource = str | Path | Mapping[str, Any]

@@ -8,7 +8,7 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from ..errors import JobError, brief, suggestion
-from ..words import plain
+from ..text import plain
 from . import limits
 
 ALGORITHM_GROUP = "formicary.algorithms"

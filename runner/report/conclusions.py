@@ -12,7 +12,7 @@ from ..analysis.analysis import Analysis
 from ..analysis.comparison import ALL, UNTESTED, WORSE
 from ..analysis.statistics import ALPHA
 from ..store.failures import summarize
-from ..words import counted
+from ..text import counted
 from .tables.numbers import percent, scientific
 from .tables.table import Column, Table, listing
 

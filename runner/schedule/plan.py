@@ -8,7 +8,7 @@ from ..store.folder import ResultFolder
 from ..store.inventory import Inventory
 from ..store.manifest import claim
 from ..store.schema import cell_id
-from ..words import counted, duration, rough
+from ..text import counted, duration, rough
 from .cores import usable_cores
 from .shards import shard
 from .tasks import Stack, whole_cells

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as Bar
 
-from ..words import duration, rough
+from ..text import duration, rough
 from .tasks import Stack, Task
 from .worker import Harvest
 

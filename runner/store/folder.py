@@ -12,7 +12,7 @@ from pyarrow import ArrowException
 from pyarrow import fs as arrow_fs
 
 from ..errors import StoreError, first_line
-from ..words import slug
+from ..text import slug
 
 STAGING = ".staging"
 ABANDONED_SECONDS = 600

@@ -10,7 +10,7 @@ import formicary
 from formicary.runner.analysis.measures import measure
 from formicary.runner.analysis.verdicts import judge
 from formicary.runner.job.job_file import BUNDLED
-from formicary.runner.reproduce import papers, protocol
+from formicary.runner.papers.protocols import papers, protocol
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...analysis.experiment import Experiment
 from ...store.schema import SCHEMA
-from ...words import slug
+from ...text import slug
 from .plain import to_csv
 
 LISTS = [field.name for field in SCHEMA if field.type.num_fields]

@@ -13,7 +13,7 @@ from ...analysis import curves
 from ...analysis.analysis import Analysis
 from ...analysis.comparison import ALL
 from ...analysis.statistics import ALPHA
-from ...words import counted, slug
+from ...text import counted, slug
 from . import figures as drawings
 from .figures import ErrorAxis, ValueAxis
 from .style import Styles, house_style, saved

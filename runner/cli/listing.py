@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ...algorithms import ALGORITHMS
 from ...functions import CATALOGUE, SUITES, Benchmark
+from ..grid.load import load_grid
+from ..grid.parameters import REQUIRED, parameters_of, shown
+from ..grid.scenarios import SCENARIOS
 from ..job.job_file import bundled_jobs
 from ..job.names import ALGORITHM_GROUP, FUNCTION_GROUP, find, installed, unknown
-from .load import load_grid
-from .parameters import REQUIRED, parameters_of, shown
-from .scenarios import SCENARIOS
 
 Rows = Iterable[tuple[str, str]]
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from .grid.cases import Case
-from .grid.grid import Grid
-from .store.manifest import CaseRecord, GridRecord, Manifest, MethodRecord
-from .version import versions
+from ..store.manifest import CaseRecord, GridRecord, Manifest, MethodRecord
+from ..version import versions
+from .grid import Grid
+from .problems import Case
 
 
 def manifest_of(

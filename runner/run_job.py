@@ -9,7 +9,7 @@ from typing import Any
 
 from .errors import JobError
 from .grid.grid import Grid
-from .records import manifest_of
+from .grid.manifest import manifest_of
 from .schedule.backend import InProcessPool, Pool
 from .schedule.cores import usable_cores
 from .schedule.plan import Plan, count_runs, make_plan, remarks
@@ -18,7 +18,7 @@ from .store.failures import FAILURES, Failure, prune_failures
 from .store.folder import ResultFolder
 from .store.inventory import Inventory, planned_seeds
 from .store.manifest import Manifest, claim, write_manifest
-from .words import counted
+from .text import counted
 
 MOST_WORKERS = 100_000
 

@@ -13,7 +13,7 @@ from ..errors import JobError
 from ..job.model import Stop
 from ..store.ids import digest
 from ..usercode.code import Code
-from .objectives import Objective
+from .functions import Objective
 from .scenarios import Scenario
 from .stop import StopRule, stop_rule
 

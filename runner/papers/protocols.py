@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from .analysis.verdicts import MAIN, READING, RIVAL
-from .errors import JobError, brief, suggestion
-from .grid.cases import Case
-from .grid.grid import Grid
-from .grid.load import load_grid
-from .grid.methods import Method
-from .job.job_file import BUNDLED
-from .job.names import find
-from .store.schema import cell_id
-from .words import plain
+from ..analysis.verdicts import MAIN, READING, RIVAL
+from ..errors import JobError, brief, suggestion
+from ..grid.grid import Grid
+from ..grid.load import load_grid
+from ..grid.methods import Method
+from ..grid.problems import Case
+from ..job.job_file import BUNDLED
+from ..job.names import find
+from ..store.schema import cell_id
+from ..text import plain
 
 Row = dict[str, Any]
 

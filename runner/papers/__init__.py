@@ -1,0 +1,1 @@
+"""Turns the protocols and published figures of a paper into jobs."""
