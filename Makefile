@@ -12,7 +12,7 @@ test: .venv/.installed-dev
 
 # Needs root, and the Debian packages that .ci/run lists.
 test-cluster: .venv/.installed-dev .venv-image/.installed
-	$(BIN)/pytest -q -m cluster tests/cluster
+	$(BIN)/pytest -q -m cluster tests/backends/cluster
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -49,7 +49,7 @@ $(BIN)/python:
 # The Dockerfile's own COPY and install steps, in a clean environment, for the Compose tests.
 .venv-image/.installed: Dockerfile pyproject.toml $(shell find algorithms functions runner jobs -type f -not -name '*.pyc')
 	test -d .venv-image || $(PYTHON) -m venv .venv-image
-	$(PYTHON) tests/cluster/dockerfile.py .venv-image
+	$(PYTHON) tests/backends/cluster/dockerfile.py .venv-image
 	touch $@
 
 .venv-peers/.installed: benchmarks/peers.txt

@@ -15,7 +15,7 @@ LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "ray", "cma", "ioh", "opfunu
 def build() -> str:
     """The version and a digest of the code that workers run: checkouts share a version number."""
     package, digest = Path(__file__).parent.parent, hashlib.sha256()
-    for folder in ("algorithms", "functions", "runner/grid", "runner/execute", "runner/store"):
+    for folder in ("algorithms", "functions", "runner/grid", "runner/engine", "runner/store"):
         for path in sorted((package / folder).glob("*.py")):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{VERSION}+{digest.hexdigest()[:8]}"

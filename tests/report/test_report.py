@@ -16,7 +16,7 @@ from formicary.algorithms import ALGORITHMS
 from formicary.runner.report.plots.figures import ErrorAxis
 from formicary.runner.report.plots.style import Styles
 from formicary.runner.report.tables import numbers
-from tests.reports.scripted import scripted
+from tests.scripted import scripted
 from tests.support import assert_same_rows, run_here, tool
 
 NAMES = [

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import formicary
-from tests.cluster.conftest import Daemons
+from tests.backends.cluster.conftest import Daemons
 from tests.paced import local_rows, paced_job, signatures
 from tests.support import (
     BIN,

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cluster.conftest import Daemons
+from tests.backends.cluster.conftest import Daemons
 from tests.paced import local_rows, paced_job, signatures
 from tests.support import assert_same_rows, command, free_port, parts, stored, tool, wait_for, write
 

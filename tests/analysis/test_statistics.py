@@ -15,7 +15,7 @@ from formicary.runner.analysis import curves, statistics
 from formicary.runner.analysis.experiment import Experiment
 from formicary.runner.report.plots.figures import cliques
 from formicary.runner.store.folder import ResultFolder
-from tests.reports.scripted import scripted
+from tests.scripted import scripted
 
 
 def test_rank_sum_by_hand():

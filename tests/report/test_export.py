@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import formicary
-from tests.reports.scripted import scripted
+from tests.scripted import scripted
 from tests.support import run_here
 
 JOB = {

@@ -14,16 +14,7 @@ import pytest
 
 import formicary
 from tests.paced import local_rows, paced_job
-from tests.support import (
-    COMMAND,
-    assert_same_rows,
-    command,
-    parts,
-    start,
-    stored,
-    wait_for,
-    write,
-)
+from tests.support import COMMAND, assert_same_rows, command, parts, start, stored, wait_for, write
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc and POSIX signals")
 
