@@ -12,7 +12,7 @@ from .analysis.experiment import Experiment
 from .errors import choose
 from .grid.load import load_grid
 from .report.build import build_report
-from .report.freshness import current_gist
+from .report.freshness import current_summary
 from .report.tables.registry import all_tables
 from .run_job import Resources, run_grids
 from .store.failures import summarize
@@ -42,7 +42,7 @@ def run(
     grid = load_grid(job if isinstance(job, Mapping) else os.fspath(job))
     folder = ResultFolder(out or default_folder(grid.name))
     failures = run_grids(grid.name, [grid], folder, Resources(workers, address), quiet)
-    if report and current_gist(folder) is None:
+    if report and current_summary(folder) is None:
         build_report(folder)
     if failures:
         lines = "\n".join(summarize(failures))

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import ClusterError, first_line
-from . import cleanup as sweeper
+from . import cleanup
 
 OBJECT_STORE_BYTES = 400 * 2**20
 LONGEST_TEMP_PATH = 25  # Ray adds about 80 bytes, and a socket's path holds 107
@@ -62,7 +62,7 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
             **dict.fromkeys(("no_proxy", "NO_PROXY"), "127.0.0.1,localhost,::1"),
         }
         # A token of this run's own, so that Ray writes none into the user's home.
-        private = {"RAY_AUTH_TOKEN": secrets.token_hex(32), sweeper.MARK: scratch}
+        private = {"RAY_AUTH_TOKEN": secrets.token_hex(32), cleanup.MARK: scratch}
         private["SPT_NOENV"] = "1"  # or a process that takes a title would overwrite the mark
         naps = SHORT_NAPS if SHORT_NAPS.keys().isdisjoint(os.environ) else {}
         settings = QUIET | naps | ONE_THREAD | private
@@ -81,7 +81,7 @@ def _swept_folder() -> Iterator[str]:
     """A folder for Ray. It goes, with what is left of Ray, however this process ends."""
     scratch = os.path.realpath(tempfile.mkdtemp(prefix="ant", dir=_temp_base()))
     with subprocess.Popen(
-        [sys.executable, "-I", "-S", sweeper.__file__, scratch],
+        [sys.executable, "-I", "-S", cleanup.__file__, scratch],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
@@ -122,7 +122,7 @@ def _end_autoscaler(scratch: str) -> None:
 
     `ray start` has --no-monitor for this, but `ray.init` has nothing like it.
     """
-    for process in sweeper.survivors(scratch):
+    for process in cleanup.survivors(scratch):
         with suppress(OSError):
             if AUTOSCALER.search(Path(f"/proc/{process}/cmdline").read_bytes()):
                 os.kill(process, signal.SIGKILL)

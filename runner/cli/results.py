@@ -106,5 +106,5 @@ def show_report(folder: "ResultFolder", reference: str | None, **choices: Any) -
     from ..report.build import build_report
     from ..report.freshness import PAGE
 
-    build_report(folder, reference, show=lambda gist: print(gist, flush=True), **choices)
+    build_report(folder, reference, show=lambda summary: print(summary, flush=True), **choices)
     print(f"Report: {folder.show(PAGE)}")

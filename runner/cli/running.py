@@ -116,7 +116,7 @@ def _carry_out(
     published: Sequence[dict[str, Any]] = (),
     reference: str | None = None,
 ) -> None:
-    from ..report.freshness import PAGE, current_gist
+    from ..report.freshness import PAGE, current_summary
     from ..run_job import run_grids
     from ..store.failures import summarize
     from ..store.folder import ResultFolder, default_folder
@@ -126,8 +126,8 @@ def _carry_out(
         failures = run_grids(name, grids, folder, resources, published=published)
         if not report:
             print(f"Results: {folder}. For tables and plots: formicary report {folder}")
-        elif reference is None and (gist := current_gist(folder)):
-            print(f"{gist}\nReport: {folder.show(PAGE)}")
+        elif reference is None and (summary := current_summary(folder)):
+            print(f"{summary}\nReport: {folder.show(PAGE)}")
         else:
             from .results import show_report
 

@@ -9,7 +9,7 @@ from ..store.folder import ResultFolder
 from . import freshness
 from .formats import latex
 from .formats.plain import to_csv, to_markdown
-from .formats.terminal import gist
+from .formats.terminal import summary_text
 from .tables.registry import all_tables
 
 DEFAULT_PLOTS = 9
@@ -36,7 +36,7 @@ def build_report(
     folder.remove(freshness.STAMP)
     for name, table in tables.items():
         write(f"report/tables/{name}.csv", to_csv(table.frame))
-    write(freshness.GIST, text := gist(analysis))
+    write(freshness.SUMMARY, text := summary_text(analysis))
     if show:
         show(text)
     for name, table in tables.items():

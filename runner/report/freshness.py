@@ -8,7 +8,7 @@ from ..store.manifest import FILE
 from ..store.parts import RUNS
 from ..version import build
 
-PAGE, GIST, STAMP = "report/index.html", "report/summary.txt", "report/.stamp"
+PAGE, SUMMARY, STAMP = "report/index.html", "report/summary.txt", "report/.stamp"
 
 
 def stamp(folder: ResultFolder) -> bytes:
@@ -17,8 +17,8 @@ def stamp(folder: ResultFolder) -> bytes:
     return hashlib.sha256((folder.read(FILE) or b"") + names.encode()).hexdigest().encode()
 
 
-def current_gist(folder: ResultFolder) -> str | None:
+def current_summary(folder: ResultFolder) -> str | None:
     if folder.read(STAMP) != stamp(folder) or "index.html" not in folder.names("report"):
         return None
-    gist = folder.read(GIST)
-    return None if gist is None else gist.decode()
+    summary = folder.read(SUMMARY)
+    return None if summary is None else summary.decode()

@@ -10,7 +10,7 @@ import tomli_w
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ..analysis.analysis import Analysis
-from . import conclusions as findings
+from . import conclusions
 from .plots.selection import Plot
 from .tables.comparison import MEASURES
 from .tables.table import Block, Table
@@ -33,7 +33,7 @@ TEMPLATES = Environment(
 def page(analysis: Analysis, tables: dict[str, Table], plots: Sequence[Plot]) -> str:
     experiment = analysis.experiment
     manifest, cells = experiment.manifest, experiment.cells
-    leaders = None if manifest.published else findings.leaders(analysis)
+    leaders = None if manifest.published else conclusions.leaders(analysis)
     shown = {name: _shortened(table) for name, table in tables.items()}
     solved = (analysis.summary["success_rate"] > 0).mean() > 0.5 if len(analysis.summary) else False
     jobs = list(dict.fromkeys(tomli_w.dumps(grid.job) for grid in manifest.grids))
@@ -43,8 +43,8 @@ def page(analysis: Analysis, tables: dict[str, Table], plots: Sequence[Plot]) ->
         runs=len(experiment.runs),
         methods=len(experiment.methods),
         problems=cells["problem"].nunique(),
-        caveats=list(findings.caveats(analysis)),
-        answer=findings.answer(analysis),
+        caveats=list(conclusions.caveats(analysis)),
+        answer=conclusions.answer(analysis),
         leaders=leaders and _shortened(leaders),
         tables=shown,
         measures=[name for name in MEASURES if name in shown],

@@ -1,4 +1,4 @@
-"""The report's gist as plain text, 80 columns wide."""
+"""The report's summary as plain text, 80 columns wide."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from ...analysis.analysis import Analysis
 from ...analysis.cells import PROBLEM
 from ...analysis.comparison import BEST, TIED
 from ...analysis.verdicts import tally
-from .. import conclusions as findings
+from .. import conclusions
 from ..tables import published
 from ..tables.numbers import factor, percent, precise, scientific, short_count
 
@@ -25,12 +25,12 @@ ERROR_LEGEND = (
 SIGN_LEGEND = "* the best; = not significantly different from it."
 
 
-def gist(analysis: Analysis) -> str:
+def summary_text(analysis: Analysis) -> str:
     if len(analysis.published):
         body = [*_published(analysis)]
     else:
         body = [*_summary(analysis), *_bias(analysis)]
-    closing = [" ".join(findings.answer(analysis)), *findings.caveats(analysis)]
+    closing = [" ".join(conclusions.answer(analysis)), *conclusions.caveats(analysis)]
     return "\n".join([*body, "", *map(_wrapped, closing)]).strip("\n") + "\n"
 
 

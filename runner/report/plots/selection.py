@@ -14,7 +14,7 @@ from ...analysis.analysis import Analysis
 from ...analysis.comparison import ALL
 from ...analysis.statistics import ALPHA
 from ...text import counted, slug
-from . import figures as drawings
+from . import figures
 from .figures import ErrorAxis, ValueAxis
 from .style import Styles, house_style, saved
 
@@ -71,7 +71,7 @@ def _critical_difference(analysis: Analysis, styles: Styles) -> Iterator[Drawn]:
         title = f"Mean ranks on {test['problems']} problems"
         caution = "" if test["p"] < ALPHA else " (Friedman's test shows no difference)"
         mean_ranks = dict(zip(overall["algorithm"], overall["mean_rank"], strict=True))
-        figure = drawings.critical_difference(
+        figure = figures.critical_difference(
             title + caution, mean_ranks, test["critical_difference"], styles
         )
         yield "critical-difference", title, ALL, ALL, figure
@@ -92,7 +92,7 @@ def _ecdfs(analysis: Analysis, cells: pd.DataFrame, limit: int, styles: Styles) 
         lines = {m: by_key[dimension, scenario, m][:end] for m in part["algorithm"].unique()}
         title, problems = f"{dimension}-D, {scenario}", part["problem"].nunique()
         heading = f"{title}: {curves.TARGETS} targets on {counted(problems, 'function')}"
-        yield "ecdf", title, dimension, scenario, drawings.ecdf(heading, edges[:end], lines, styles)
+        yield "ecdf", title, dimension, scenario, figures.ecdf(heading, edges[:end], lines, styles)
 
 
 def _by_problem(
@@ -114,9 +114,9 @@ def _by_problem(
         if lines:
             drawn = [values for curve in lines.values() for values in curve[1:]]
             heading, scale = f"{title}: median and quartiles", _scale(first, column, drawn)
-            yield "convergence", *place, drawings.convergence(heading, lines, scale, styles)
+            yield "convergence", *place, figures.convergence(heading, lines, scale, styles)
         scale = _scale(first, column, list(ends.values()))
-        yield "final-error", *place, drawings.box_plot(f"{title}: at the end", ends, scale, styles)
+        yield "final-error", *place, figures.box_plot(f"{title}: at the end", ends, scale, styles)
 
 
 def _scale(cell: Any, column: str, values: list[Any]) -> ErrorAxis | ValueAxis:
@@ -130,4 +130,4 @@ def _scaling(cells: pd.DataFrame, styles: Styles) -> Iterator[Drawn]:
     for (function, scenario), part in cells.groupby(["function", "scenario"], sort=False):
         if part["dimension"].nunique() > 1 and np.isfinite(part["ert"]).any():
             title = f"{function}, {scenario}"
-            yield "ert", title, ALL, scenario, drawings.ert_by_dimension(title, part, styles)
+            yield "ert", title, ALL, scenario, figures.ert_by_dimension(title, part, styles)
