@@ -95,18 +95,18 @@ def commits() -> Iterator[Line]:
         job = {"algorithms": "pso", "functions": "rastrigin", "seeds": seeds}
         planned = load_grid(job | {"stop": {"evaluations": evaluations, **SPENT}})
         started = time.perf_counter()
-        harvest = run_task(planned, Task(list(whole_cells(planned))), lambda _: None)
+        result = run_task(planned, Task(list(whole_cells(planned))), lambda _: None)
         making = time.perf_counter() - started
         with scratch() as folder:
             started = time.perf_counter()
             for _ in range(100):
-                commit(ResultFolder(folder), harvest.part)
+                commit(ResultFolder(folder), result.part)
             storing = (time.perf_counter() - started) / 100
-        rates = f"{1 / storing:,.0f} parts, {harvest.runs / storing:,.0f} runs and "
-        rates += f"{len(harvest.part) / storing / 1e6:,.0f} MB a second"
+        rates = f"{1 / storing:,.0f} parts, {result.runs / storing:,.0f} runs and "
+        rates += f"{len(result.part) / storing / 1e6:,.0f} MB a second"
         yield Line(
             f"One driver commits {name}",
-            f"{rates}; one core makes {harvest.runs / making:,.0f} a second",
+            f"{rates}; one core makes {result.runs / making:,.0f} a second",
         )
 
 

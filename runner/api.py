@@ -14,7 +14,7 @@ from .grid.load import load_grid
 from .report.build import build_report
 from .report.freshness import current_summary
 from .report.tables.registry import all_tables
-from .run_job import Resources, run_grids
+from .run_job import Resources, run_job
 from .store.failures import summarize
 from .store.folder import ResultFolder, default_folder
 from .store.schema import SCHEMA
@@ -41,7 +41,7 @@ def run(
     """
     grid = load_grid(job if isinstance(job, Mapping) else os.fspath(job))
     folder = ResultFolder(out or default_folder(grid.name))
-    failures = run_grids(grid.name, [grid], folder, Resources(workers, address), quiet)
+    failures = run_job(grid.name, [grid], folder, Resources(workers, address), quiet)
     if report and current_summary(folder) is None:
         build_report(folder)
     if failures:

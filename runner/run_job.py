@@ -10,7 +10,7 @@ from typing import Any
 from .errors import JobError
 from .grid.grid import Grid
 from .grid.manifest import manifest_of
-from .schedule.backend import InProcessPool, Pool
+from .schedule.backend import Backend, InProcessBackend
 from .schedule.cores import usable_cores
 from .schedule.plan import Plan, count_runs, make_plan, remarks
 from .schedule.progress import Progress, say
@@ -36,7 +36,7 @@ class Resources:
             raise JobError("0 workers means this process, so it cannot go with an address")
 
 
-def run_grids(
+def run_job(
     name: str,
     grids: Sequence[Grid],
     folder: ResultFolder,
@@ -106,20 +106,22 @@ def _execute(plan: Plan, folder: ResultFolder, resources: Resources, quiet: bool
     folder.sweep()
     folder.check_writable()
     progress = Progress(plan.todo, quiet)
-    with _sigterm_interrupts() as rearm, _pool(plan, resources, progress) as pool:
+    with _sigterm_interrupts() as rearm, _backend(plan, resources, progress) as backend:
         rearm()  # Ray installs a handler of its own as it starts
         with progress.showing():
-            return dispatch(plan.grid, plan.todo, pool, folder, progress)
+            return dispatch(plan.grid, plan.todo, backend, folder, progress)
 
 
-def _pool(plan: Plan, resources: Resources, progress: Progress) -> AbstractContextManager[Pool]:
+def _backend(
+    plan: Plan, resources: Resources, progress: Progress
+) -> AbstractContextManager[Backend]:
     if resources.workers == 0:
-        return InProcessPool(plan.grid, progress.under_way)
-    from .backends.ray_backend import ray_pool
+        return InProcessBackend(plan.grid, progress.under_way)
+    from .backends.ray_backend import ray_backend
 
     local_workers = min(_cores(resources), count_runs(plan.todo))
     workers = resources.workers if resources.address else local_workers
-    return ray_pool(plan.grid, workers, resources.address, progress)
+    return ray_backend(plan.grid, workers, resources.address, progress)
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from ..grid.grid import Grid
 from ..schedule.backend import Crash
 from ..schedule.progress import Progress
 from ..schedule.tasks import TASK_SECONDS, Task
-from ..schedule.worker import Harvest
+from ..schedule.worker import TaskResult
 from ..version import build
 from .ray_attach import attached
 from .ray_local import local_ray
@@ -26,9 +26,9 @@ POLL_SECONDS, SURVEY_SECONDS, PATIENCE_SECONDS, ASKING_SECONDS = 0.25, 1.0, 5.0,
 
 
 @contextmanager
-def ray_pool(
+def ray_backend(
     grid: Grid, workers: int | None, address: str | None, progress: Progress
-) -> Iterator["RayPool"]:
+) -> Iterator["RayBackend"]:
     """Ray at `address`; else the one that this process is connected to; else a private one."""
     packed = cloudpickle.dumps(grid)  # first, since own code may refuse
     own_code = grid.has_own_code
@@ -47,12 +47,12 @@ def ray_pool(
             # Ray puts the working directory first on a worker's path, where it could shadow.
             setup["path"] = sys.path
             setup["environment"] = session.enter_context(local_ray(workers or 1, own_code))
-        pool = RayPool(packed, setup, workers, own_code, progress, shared=address is not None)
-        session.callback(pool.close)
-        yield pool
+        backend = RayBackend(packed, setup, workers, own_code, progress, shared=address is not None)
+        session.callback(backend.close)
+        yield backend
 
 
-class RayPool:
+class RayBackend:
     def __init__(
         self,
         grid: bytes,
@@ -99,7 +99,7 @@ class RayPool:
         )
         self._running[reply] = number, task
 
-    def collect(self, wait: bool) -> list[tuple[Task, Harvest | Crash]]:
+    def collect(self, wait: bool) -> list[tuple[Task, TaskResult | Crash]]:
         replies = list(self._running)
         if wait:
             self._ray.wait(replies, timeout=POLL_SECONDS)
@@ -118,7 +118,7 @@ class RayPool:
                 for reply in self._running:
                     self._ray.cancel(reply, force=True)
 
-    def _settle(self, reply: Any) -> tuple[Task, Harvest | Crash]:
+    def _settle(self, reply: Any) -> tuple[Task, TaskResult | Crash]:
         number, task = self._running.pop(reply)
         result = self._result(reply)
         if isinstance(result, Crash) and self._own_code:

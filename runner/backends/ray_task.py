@@ -13,13 +13,13 @@ from typing import IO, Any
 from threadpoolctl import threadpool_limits
 
 from ..grid.grid import Grid
-from ..schedule.worker import Harvest, run_task
+from ..schedule.worker import TaskResult, run_task
 from ..usercode.origin import is_installed
 
 _unpacked: dict[str, Grid] = {}
 
 
-def work(key: str, packed_grid: bytes, packed_task: bytes, number: int, board: Any) -> Harvest:
+def work(key: str, packed_grid: bytes, packed_task: bytes, number: int, board: Any) -> TaskResult:
     if key not in _unpacked:  # kept between tasks, so that a user's file is loaded once
         _unpacked.clear()
         _unpacked[key] = pickle.loads(packed_grid)

@@ -117,13 +117,13 @@ def _carry_out(
     reference: str | None = None,
 ) -> None:
     from ..report.freshness import PAGE, current_summary
-    from ..run_job import run_grids
+    from ..run_job import run_job
     from ..store.failures import summarize
     from ..store.folder import ResultFolder, default_folder
 
     folder = ResultFolder(out or default_folder(name))
     try:
-        failures = run_grids(name, grids, folder, resources, published=published)
+        failures = run_job(name, grids, folder, resources, published=published)
         if not report:
             print(f"Results: {folder}. For tables and plots: formicary report {folder}")
         elif reference is None and (summary := current_summary(folder)):

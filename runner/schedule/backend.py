@@ -1,4 +1,4 @@
-"""Where tasks run. This module has the interface, and the pool that is this process."""
+"""Where tasks run. This module has the interface, and the backend that is this process."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from ..grid.grid import Grid
 from .tasks import Task
-from .worker import Harvest, run_task
+from .worker import TaskResult, run_task
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Crash:
     details: str = ""
 
 
-class Pool(Protocol):
+class Backend(Protocol):
     slots: int  # cores that work at once
 
     @property
@@ -29,12 +29,12 @@ class Pool(Protocol):
 
     def submit(self, task: Task) -> None: ...
 
-    def collect(self, wait: bool) -> list[tuple[Task, Harvest | Crash]]:
+    def collect(self, wait: bool) -> list[tuple[Task, TaskResult | Crash]]:
         """Tasks that have ended. With `wait`, spend a moment on getting one."""
         ...
 
 
-class InProcessPool:
+class InProcessBackend:
     slots = 1
 
     def __init__(self, grid: Grid, on_progress: Callable[[Task, int], None]) -> None:
@@ -55,9 +55,9 @@ class InProcessPool:
     def submit(self, task: Task) -> None:
         self._task, self.in_flight = task, 1
 
-    def collect(self, wait: bool) -> list[tuple[Task, Harvest | Crash]]:
+    def collect(self, wait: bool) -> list[tuple[Task, TaskResult | Crash]]:
         if not wait or (task := self._task) is None:
             return []
-        harvest = run_task(self._grid, task, lambda count: self._on_progress(task, count))
+        result = run_task(self._grid, task, lambda count: self._on_progress(task, count))
         self._task, self.in_flight = None, 0
-        return [(task, harvest)]
+        return [(task, result)]

@@ -6,45 +6,45 @@ from ..grid.grid import Grid
 from ..store.failures import Failure, write_failures
 from ..store.folder import ResultFolder
 from ..store.parts import commit
-from .backend import Crash, Pool
+from .backend import Backend, Crash
 from .progress import Progress
-from .task_queue import Backlog
+from .task_queue import TaskQueue
 from .tasks import Stack, Task
-from .worker import Harvest, failures_of
+from .worker import TaskResult, failures_of
 
 
 def dispatch(
-    grid: Grid, cells: Sequence[Stack], pool: Pool, folder: ResultFolder, progress: Progress
+    grid: Grid, cells: Sequence[Stack], backend: Backend, folder: ResultFolder, progress: Progress
 ) -> list[Failure]:
     """Run these cells' seeds to the end. Gives the runs that failed."""
-    backlog, failures = Backlog(grid, cells, pool.slots), []
+    queue, failures = TaskQueue(grid, cells, backend.slots), []
 
-    def settle(task: Task, result: Harvest | Crash) -> None:
+    def settle(task: Task, result: TaskResult | Crash) -> None:
         if isinstance(result, Crash):
             progress.forget(task)
-            if backlog.retry(task):
+            if queue.retry(task):
                 return
             stack = task.stacks[0]
             lost = failures_of(grid, stack, stack.seeds, result.cause, result.details)
-            result = Harvest(failures=lost)
+            result = TaskResult(failures=lost)
         if result.part:
             commit(folder, result.part)
         if result.failures:
             write_failures(folder, result.failures)
             failures.extend(result.failures)
-        backlog.learn(task, result)
+        queue.learn(task, result)
         progress.finish(task, result)
 
     try:
-        while backlog or pool.in_flight:
-            while backlog and pool.has_room():
-                pool.submit(backlog.take())
-            for task, result in pool.collect(wait=True):
+        while queue or backend.in_flight:
+            while queue and backend.has_room():
+                backend.submit(queue.take())
+            for task, result in backend.collect(wait=True):
                 settle(task, result)
             progress.show()
     except KeyboardInterrupt:
-        for task, result in pool.collect(wait=False):
-            if isinstance(result, Harvest):
+        for task, result in backend.collect(wait=False):
+            if isinstance(result, TaskResult):
                 settle(task, result)
         raise
     return failures

@@ -11,7 +11,7 @@ from rich.progress import Progress as Bar
 
 from ..text import duration, rough
 from .tasks import Stack, Task
-from .worker import Harvest
+from .worker import TaskResult
 
 FIRST_LINE_SECONDS, SLOWEST_LINE_SECONDS = 2.0, 30.0
 
@@ -63,12 +63,12 @@ class Progress:
     def forget(self, task: Task) -> None:
         self._under_way.pop(task, None)
 
-    def finish(self, task: Task, harvest: Harvest) -> None:
+    def finish(self, task: Task, result: TaskResult) -> None:
         self.forget(task)
-        self._done += harvest.runs
-        self._failed += len(harvest.failures)
-        self._evaluations += harvest.evaluations
-        self._work_done += _work(task.stacks) - _work(harvest.unstarted)
+        self._done += result.runs
+        self._failed += len(result.failures)
+        self._evaluations += result.evaluations
+        self._work_done += _work(task.stacks) - _work(result.unstarted)
 
     def show(self) -> None:
         if self._bar:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from ..grid.grid import Grid
 from .tasks import Stack, Task, cut, pack
-from .worker import Harvest
+from .worker import TaskResult
 
 OWN_TASK_SECONDS = 1.0  # of a user's objective: slower runs than this are stored one by one
 
 
-class Backlog:
+class TaskQueue:
     def __init__(self, grid: Grid, cells: Sequence[Stack], slots: int) -> None:
         self._grid = grid
         self._tasks = deque(pack(grid, cut(cells, slots), slots))
@@ -32,12 +32,12 @@ class Backlog:
             self._tasks.appendleft(task.with_stacks([stack.with_seeds(rest)]))
         return task.with_stacks([stack.with_seeds(stack.seeds[:size])])
 
-    def learn(self, task: Task, harvest: Harvest) -> None:
-        if harvest.objective_seconds and harvest.evaluations:
+    def learn(self, task: Task, result: TaskResult) -> None:
+        if result.objective_seconds and result.evaluations:
             case = task.stacks[0].case
-            self._evaluation_seconds[case] = harvest.objective_seconds / harvest.evaluations
+            self._evaluation_seconds[case] = result.objective_seconds / result.evaluations
         # What a slow task left comes back in pieces, so that other cores can share it.
-        for stack in reversed(harvest.unstarted):
+        for stack in reversed(result.unstarted):
             for piece in stack.split(2 if len(stack.seeds) > stack.cost.largest else 1):
                 self._tasks.appendleft(task.with_stacks([piece]))
 

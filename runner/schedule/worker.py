@@ -19,7 +19,7 @@ from .tasks import TASK_SECONDS, Stack, Task
 
 
 @dataclass
-class Harvest:
+class TaskResult:
     part: bytes = b""
     runs: int = 0
     evaluations: int = 0
@@ -30,8 +30,8 @@ class Harvest:
 
 def run_task(
     grid: Grid, task: Task, on_progress: Callable[[int], None], crash_log: IO[str] | None = None
-) -> Harvest:
-    harvest, batches, waiting = Harvest(), [], deque(task.stacks)
+) -> TaskResult:
+    result, batches, waiting = TaskResult(), [], deque(task.stacks)
     deadline = monotonic() + TASK_SECONDS
     while waiting and monotonic() < deadline:
         stack = waiting.popleft()
@@ -44,25 +44,25 @@ def run_task(
                 method,
                 case,
                 seeds,
-                on_progress=lambda count: on_progress(harvest.evaluations + count),
+                on_progress=lambda count: on_progress(result.evaluations + count),
                 crash_log=crash_log,
             )
         except (Exception, SystemExit) as error:
             if len(seeds) == 1:
-                harvest.failures += _raised(grid, stack, seeds[0], error)
+                result.failures += _raised(grid, stack, seeds[0], error)
             else:  # the method failed; alone, each run shows whether it was the cause
                 waiting.appendleft(
                     Stack(stack.method, stack.case, seeds, stack.cost._replace(largest=1))
                 )
             continue
         batches.append(rows_of(method, case, outcome))
-        harvest.runs += len(batches[-1])
-        harvest.evaluations += int(outcome.tally.evaluations.sum())
-        harvest.objective_seconds += outcome.objective_seconds
+        result.runs += len(batches[-1])
+        result.evaluations += int(outcome.tally.evaluations.sum())
+        result.objective_seconds += outcome.objective_seconds
         for position, cause in outcome.errors.items():
-            harvest.failures += _raised(grid, stack, seeds[position], cause)
-    harvest.part, harvest.unstarted = encode(batches) if harvest.runs else b"", list(waiting)
-    return harvest
+            result.failures += _raised(grid, stack, seeds[position], cause)
+    result.part, result.unstarted = encode(batches) if result.runs else b"", list(waiting)
+    return result
 
 
 def failures_of(
