@@ -107,14 +107,14 @@ def minimize(
     if outcome.errors:
         raise outcome.errors[0]
 
-    tally, reason = outcome.tally, Reason(outcome.tally.reason[0])
-    completed = reason != Reason.CALLBACK and np.isfinite(tally.best_f[0])
+    run_state, reason = outcome.run_state, Reason(outcome.run_state.reason[0])
+    completed = reason != Reason.CALLBACK and np.isfinite(run_state.best_f[0])
     return OptimizeResult(
-        x=tally.best_x[0],
+        x=run_state.best_x[0],
         fun=float(outcome.best_f[0]),
-        nfev=int(tally.evaluations[0]),
-        nit=int(tally.iterations[0]),
-        success=bool(completed if np.isnan(tally.optimum[0]) else outcome.success[0]),
+        nfev=int(run_state.evaluations[0]),
+        nit=int(run_state.iterations[0]),
+        success=bool(completed if np.isnan(run_state.optimum[0]) else outcome.success[0]),
         message=MESSAGES[reason],
     )
 
@@ -173,9 +173,11 @@ def _watcher(callback: Callable[..., object]) -> Callable[[Meter], None]:
         wants_result = False
 
     def on_iteration(meter: Meter) -> None:
-        tally = meter.tally
-        x, value = tally.best_x[0].copy(), float(meter.sign * tally.best_f[0])
-        so_far = OptimizeResult(x=x, fun=value, nfev=int(tally.evaluations[0]), nit=meter.iteration)
+        run_state = meter.run_state
+        x, value = run_state.best_x[0].copy(), float(meter.sign * run_state.best_f[0])
+        so_far = OptimizeResult(
+            x=x, fun=value, nfev=int(run_state.evaluations[0]), nit=meter.iteration
+        )
         try:
             answer = callback(intermediate_result=so_far) if wants_result else callback(x)
         except StopIteration:

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.streams import Streams
 from ..grid.problems import Case
-from .evaluator import Rig
+from .evaluator import Evaluator
 from .run_state import Reason
 
 
 class MeteredArena:
-    """Implements `algorithms.Arena`. What a method must not see is in the rig."""
+    """Implements `algorithms.Arena`. What a method must not see is in the evaluator."""
 
-    def __init__(self, case: Case, seeds: Sequence[int], rig: Rig) -> None:
+    def __init__(self, case: Case, seeds: Sequence[int], evaluator: Evaluator) -> None:
         self.runs, self.dimension = len(seeds), case.dimension
         self.lower, self.upper = case.full_box[:, 0].copy(), case.full_box[:, 1].copy()
         self.lower.flags.writeable = self.upper.flags.writeable = False
@@ -23,7 +23,7 @@ class MeteredArena:
         self.budget, self.max_iterations = case.stop.evaluations, case.stop.iterations
         self.iteration = 0
         self.random = Streams(seeds)
-        self._rig = rig
+        self._evaluator = evaluator
 
         # A coordinate with lower == upper is fixed even where the box is only a start.
         limited = self.bounded | (self.lower == self.upper)
@@ -43,9 +43,9 @@ class MeteredArena:
             return np.empty(x.shape[:2])
         if active is not None and active.shape != x.shape[:2]:
             active = np.broadcast_to(active, x.shape[:2])
-        if self._rig.checks_points:
+        if self._evaluator.checks_points:
             self._check(x if active is None else x[active])
-        return self._rig.evaluate(x, active)
+        return self._evaluator.evaluate(x, active)
 
     def clip(self, x: Array) -> Array:
         low, high = self._inner
@@ -60,21 +60,21 @@ class MeteredArena:
         return np.minimum(x, upper, out=x)  # rounding can pass the upper end
 
     def count(self, name: str, amount: ArrayLike) -> None:
-        self._rig.meter.count(name, amount)
+        self._evaluator.meter.count(name, amount)
 
     def report_grid_step(self, step: Array) -> None:
-        meter = self._rig.meter
+        meter = self._evaluator.meter
         if meter.stop.grid_step is not None:
             meter.end(step < meter.stop.grid_step, Reason.GRID_STEP)
 
     def finish(self, runs: Mask) -> None:
-        self._rig.meter.end(runs, Reason.FINISHED)
+        self._evaluator.meter.end(runs, Reason.FINISHED)
 
     def keep(self, runs: Integers) -> None:
         self.runs = len(runs)
         self.random.keep(runs)
-        self._rig.meter.keep(runs)
-        self._rig.landscape.keep(runs)
+        self._evaluator.meter.keep(runs)
+        self._evaluator.transformed.keep(runs)
 
     def _check(self, points: Array) -> None:
         if (points < self._floor).any() or (points > self._ceiling).any():

@@ -56,8 +56,10 @@ def exact_budgets(method: Method) -> None:
     for budget in (1, 7, 1003):
         seen = _Witness(lambda x: np.sin(5 * x).sum())
         outcomes = _run(method, _case({"name": seen, "box": BOX}, evaluations=budget), [0, 1])
-        counted = np.concatenate([outcome.tally.evaluations for outcome in outcomes])
-        gave_up = np.concatenate([outcome.tally.reason == Reason.FINISHED for outcome in outcomes])
+        counted = np.concatenate([outcome.run_state.evaluations for outcome in outcomes])
+        gave_up = np.concatenate(
+            [outcome.run_state.reason == Reason.FINISHED for outcome in outcomes]
+        )
         _require(counted.sum() == len(seen.points), "the calls and the count differ")
         kept = (counted == budget) | (gave_up & (counted > 0) & (method.code is not None))
         _require(kept.all(), f"a budget of {budget} ended after {counted.min()} evaluations")
@@ -96,7 +98,7 @@ def hostile_values(method: Method) -> None:
         _require(np.isfinite(seen.points).all(), f"an objective that is {name} led to a NaN point")
         best = min(filter(np.isfinite, map(objective, seen.points)), default=np.inf)
         _require(
-            outcome.tally.best_f[0] == best, f"the best of an objective that is {name} is wrong"
+            outcome.run_state.best_f[0] == best, f"the best of an objective that is {name} is wrong"
         )
 
 

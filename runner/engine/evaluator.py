@@ -1,4 +1,4 @@
-"""Takes a batch from the landscape, or from the user's objective, to the meter."""
+"""Takes a batch from the transformed, or from the user's objective, to the meter."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,14 +9,14 @@ from ..grid.problems import Case
 from .meter import Meter
 from .own_objective import OwnObjective
 from .time_limit import TimeLimit, TimeUp
-from .transform import Landscape
+from .transform import TransformedProblem
 
 
 class AllRunsEnded(BaseException):
     """Unwinds a method that has no run left. Not an `Exception`, so that no library catches it."""
 
 
-class Rig:
+class Evaluator:
     def __init__(
         self,
         case: Case,
@@ -25,8 +25,10 @@ class Rig:
         pulse: Callable[[int], None],
         checks_points: bool,
     ) -> None:
-        self.landscape = Landscape(case, seeds)
-        self.meter = Meter(case.stop, self.landscape.optimum, case.problem.maximize, case.dimension)
+        self.transformed = TransformedProblem(case, seeds)
+        self.meter = Meter(
+            case.stop, self.transformed.optimum, case.problem.maximize, case.dimension
+        )
         self.own = OwnObjective(case.code.load(), case.vectorized, pulse) if case.code else None
         self.checks_points, self._clock, self._pulse = checks_points, clock, pulse
 
@@ -38,11 +40,11 @@ class Rig:
             )
         if self.own and active is not None:
             values, active = self.own.values(
-                self.landscape.place(x), meter.affordable(active), meter
+                self.transformed.place(x), meter.affordable(active), meter
             )
-            values = self.landscape.with_noise(values, active)
+            values = self.transformed.with_noise(values, active)
         else:
-            values = self.landscape.values(x, active)
+            values = self.transformed.values(x, active)
         clock.shielded = True
         values = meter.record(x, values, active)
         clock.shielded = False
@@ -51,5 +53,5 @@ class Rig:
         if clock.expired:
             raise TimeUp
         if self.checks_points:  # own code may stay within one step for the whole run
-            self._pulse(int(meter.tally.evaluations.sum()))
+            self._pulse(int(meter.run_state.evaluations.sum()))
         return values

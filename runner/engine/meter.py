@@ -13,7 +13,7 @@ from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.arrays import keep_better, pick
 from ..grid.stop import StopRule
 from ..job import limits
-from .run_state import Reason, Tally
+from .run_state import Reason, RunState
 
 TRACE_POINTS_A_DECADE = 20
 NEVER = np.iinfo(np.int64).max
@@ -34,7 +34,7 @@ class Meter:
         self.stop, self.marks, self.sign = stop, marks_of(stop), -1.0 if maximize else 1.0
         self.iteration = 0
         self.any_ended = False
-        self.tally = Tally(
+        self.run_state = RunState(
             position=np.arange(runs),
             optimum=self.sign * optimum,
             tolerance=stop.target + stop.relative_target * np.abs(optimum),
@@ -52,22 +52,22 @@ class Meter:
         self._runs_at_start = runs
         self._until_mark = 1  # no run reaches its next mark in fewer evaluations
         # A little generous: `_note_arrival` makes the exact test.
-        optimum, tolerance = self.tally.optimum, self.tally.tolerance
+        optimum, tolerance = self.run_state.optimum, self.run_state.tolerance
         self._near_target = optimum + tolerance + 1e-15 * (np.abs(optimum) + tolerance)
 
     @property
     def running(self) -> Mask:
-        return self.tally.reason == Reason.RUNNING.value  # NumPy is slow to read an enum
+        return self.run_state.reason == Reason.RUNNING.value  # NumPy is slow to read an enum
 
     def record(self, x: Array, values: Array, active: Mask | None) -> Array:
         """Count a batch, and give back its values as a method sees them. Takes over `values`.
 
         `active` must leave out the runs that have ended.
         """
-        tally, width = self.tally, values.shape[1]
+        run_state, width = self.run_state, values.shape[1]
         self._until_mark -= width
         at_mark = self._until_mark <= 0  # the budget is a mark too
-        if at_mark and tally.evaluations.max() + width > (self.stop.evaluations or NEVER):
+        if at_mark and run_state.evaluations.max() + width > (self.stop.evaluations or NEVER):
             active = self.affordable(np.ones(values.shape, bool) if active is None else active)
         if self.sign < 0:
             np.negative(values, out=values)
@@ -76,7 +76,7 @@ class Meter:
 
         # In most batches no run gains, and this one test shows that. NaN fails it too.
         lowest = pick(values, index := values.argmin(1))
-        gained = np.count_nonzero(lowest >= tally.best_f) < len(lowest)
+        gained = np.count_nonzero(lowest >= run_state.best_f) < len(lowest)
         if gained:
             if not lowest.item(lowest.argmin()) > -inf:
                 values[~np.isfinite(values)] = inf
@@ -89,12 +89,12 @@ class Meter:
 
         if at_mark:
             self._trace(values, active)
-        tally.evaluations += width if active is None else active.sum(1)
+        run_state.evaluations += width if active is None else active.sum(1)
         if at_mark:
-            self.end(tally.evaluations == (self.stop.evaluations or NEVER), Reason.EVALUATIONS)
-            self._until_mark = int((self._next_marks() - tally.evaluations).min())
+            self.end(run_state.evaluations == (self.stop.evaluations or NEVER), Reason.EVALUATIONS)
+            self._until_mark = int((self._next_marks() - run_state.evaluations).min())
         if gained:
-            keep_better(tally.best_x, tally.best_f, pick(x, index), lowest)
+            keep_better(run_state.best_x, run_state.best_f, pick(x, index), lowest)
         return values
 
     def affordable(self, active: Mask) -> Mask:
@@ -102,14 +102,14 @@ class Meter:
         if self.stop.evaluations is None:
             return active
         return active & (
-            active.cumsum(1) <= (self.stop.evaluations - self.tally.evaluations)[:, None]
+            active.cumsum(1) <= (self.stop.evaluations - self.run_state.evaluations)[:, None]
         )
 
     def target_watch(self, run: int) -> Callable[[float], bool]:
         """Fed one run's next values in turn, says which of them ends it at the target."""
-        tally, sign, stops = self.tally, self.sign, self.stop.stop_at_target
-        best, optimum = float(tally.best_f[run]), float(tally.optimum[run])
-        tolerance = float(tally.tolerance[run])
+        run_state, sign, stops = self.run_state, self.sign, self.stop.stop_at_target
+        best, optimum = float(run_state.best_f[run]), float(run_state.optimum[run])
+        tolerance = float(run_state.tolerance[run])
 
         def ends_run(value: float) -> bool:
             nonlocal best
@@ -122,54 +122,57 @@ class Meter:
 
     def end(self, runs: Mask | bool, reason: Reason) -> None:
         if np.count_nonzero(runs) and (ending := self.running & runs).any():
-            self.tally.reason[ending], self.tally.iterations[ending] = reason, self.iteration
+            self.run_state.reason[ending], self.run_state.iterations[ending] = (
+                reason,
+                self.iteration,
+            )
             self.any_ended = True
 
     def count(self, name: str, amount: ArrayLike) -> None:
         if name not in self.diagnostics:
             self.diagnostics[name] = np.zeros(self._runs_at_start)
         amounts = self.running * np.asarray(amount) if self.any_ended else np.asarray(amount)
-        self.diagnostics[name][self.tally.position] += amounts
+        self.diagnostics[name][self.run_state.position] += amounts
 
     def keep(self, runs: Integers) -> None:
-        self.tally, self.any_ended = self.tally.select(runs), False
+        self.run_state, self.any_ended = self.run_state.select(runs), False
         self._near_target = self._near_target[runs]
 
     def _next_marks(self) -> Integers:
-        return self.marks[self.marks.searchsorted(self.tally.evaluations, side="right")]
+        return self.marks[self.marks.searchsorted(self.run_state.evaluations, side="right")]
 
     def _note_arrival(self, run: int, values: Array, active: Mask | None) -> int | None:
         """Note a run's first value at its target. Gives its place, if the run ends there."""
-        tally = self.tally
-        best = np.minimum(np.minimum.accumulate(values), tally.best_f[run])
-        within = np.abs(best - tally.optimum[run]) <= tally.tolerance[run]
+        run_state = self.run_state
+        best = np.minimum(np.minimum.accumulate(values), run_state.best_f[run])
+        within = np.abs(best - run_state.optimum[run]) <= run_state.tolerance[run]
         place = int(within.argmax())
         if not within[place]:  # just short of it, or past a wrong optimum: only a gain can help
             self._near_target[run] = np.nextafter(best[-1], -inf)
             return None
         self._near_target[run] = -inf
         counted = place + 1 if active is None else np.count_nonzero(active[run, : place + 1])
-        tally.evaluations_to_target[run] = tally.evaluations[run] + counted
-        tally.iterations_to_target[run] = self.iteration
+        run_state.evaluations_to_target[run] = run_state.evaluations[run] + counted
+        run_state.iterations_to_target[run] = self.iteration
         if not self.stop.stop_at_target:
             return None
-        tally.reason[run], tally.iterations[run] = Reason.TARGET, self.iteration
+        run_state.reason[run], run_state.iterations[run] = Reason.TARGET, self.iteration
         self.any_ended = True
         return place
 
     def _trace(self, values: Array, active: Mask | None) -> None:
         """Keep each run's best at the marks that this batch passes. Call it before counting."""
-        tally, width = self.tally, values.shape[1]
-        count = tally.evaluations[0]
-        if active is None and not np.count_nonzero(tally.evaluations != count):  # in step
+        run_state, width = self.run_state, values.shape[1]
+        count = run_state.evaluations[0]
+        if active is None and not np.count_nonzero(run_state.evaluations != count):  # in step
             passed = slice(*self.marks.searchsorted((count, count + width), side="right"))
             best = np.minimum.accumulate(values, axis=1)[:, self.marks[passed] - (count + 1)]
-            tally.trace[:, passed] = np.minimum(best, tally.best_f[:, None])
+            run_state.trace[:, passed] = np.minimum(best, run_state.best_f[:, None])
             return
         active = np.ones(values.shape, bool) if active is None else active
-        rows = np.flatnonzero(tally.evaluations + active.sum(1) >= self._next_marks())
-        number = tally.evaluations[rows, None] + active[rows].cumsum(1)
-        best = np.minimum(np.minimum.accumulate(values[rows], axis=1), tally.best_f[rows, None])
+        rows = np.flatnonzero(run_state.evaluations + active.sum(1) >= self._next_marks())
+        number = run_state.evaluations[rows, None] + active[rows].cumsum(1)
+        best = np.minimum(np.minimum.accumulate(values[rows], axis=1), run_state.best_f[rows, None])
         mark = self.marks.searchsorted(number)
         row, column = np.nonzero(active[rows] & (self.marks[mark] == number))
-        tally.trace[rows[row], mark[row, column]] = best[row, column]
+        run_state.trace[rows[row], mark[row, column]] = best[row, column]

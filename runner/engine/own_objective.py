@@ -41,7 +41,7 @@ class OwnObjective:
                 except TimeUp:
                     pass  # what was found still counts; the caller sees the clock
                 except (Exception, SystemExit) as error:
-                    self.errors[int(meter.tally.position[run])] = error
+                    self.errors[int(meter.run_state.position[run])] = error
                     meter.end(np.arange(len(wanted)) == run, Reason.FAILED)
                     continue
                 values[run, columns[: len(found)]] = found

@@ -17,8 +17,8 @@ REASONS = [reason.name.lower() for reason in Reason]
 
 
 def rows_of(method: Method, case: Case, outcome: Outcome) -> pa.RecordBatch:
-    tally, runs, cell = outcome.tally, len(outcome.seeds), cell_id(method.id, case.id)
-    unknown, missed = np.isnan(tally.optimum), ~outcome.success
+    run_state, runs, cell = outcome.run_state, len(outcome.seeds), cell_id(method.id, case.id)
+    unknown, missed = np.isnan(run_state.optimum), ~outcome.success
     shared = {
         "cell_id": cell,
         "algorithm": method.label,
@@ -33,30 +33,30 @@ def rows_of(method: Method, case: Case, outcome: Outcome) -> pa.RecordBatch:
         "seed": outcome.seeds,
         "best_f": outcome.best_f,
         "error": pa.array(outcome.error, mask=unknown),
-        "optimum": pa.array(outcome.sign * tally.optimum, mask=unknown),
-        "best_x": _lists(tally.best_x, np.full(runs, case.dimension)),
-        "evaluations": tally.evaluations,
-        "iterations": tally.iterations,
+        "optimum": pa.array(outcome.sign * run_state.optimum, mask=unknown),
+        "best_x": _lists(run_state.best_x, np.full(runs, case.dimension)),
+        "evaluations": run_state.evaluations,
+        "iterations": run_state.iterations,
         "success": pa.array(outcome.success, mask=unknown),
-        "evaluations_to_target": pa.array(tally.evaluations_to_target, mask=missed),
-        "iterations_to_target": pa.array(tally.iterations_to_target, mask=missed),
-        "stop_reason": [REASONS[reason] for reason in tally.reason.tolist()],
-        "seconds": tally.seconds,
+        "evaluations_to_target": pa.array(run_state.evaluations_to_target, mask=missed),
+        "iterations_to_target": pa.array(run_state.iterations_to_target, mask=missed),
+        "stop_reason": [REASONS[reason] for reason in run_state.reason.tolist()],
+        "seconds": run_state.seconds,
         "diagnostics": _diagnostics(outcome),
         **_traces(outcome, case.stop.checkpoints),
     }
     batch = pa.RecordBatch.from_pydict(columns, SCHEMA)
-    return batch.filter(tally.reason != Reason.FAILED) if outcome.errors else batch
+    return batch.filter(run_state.reason != Reason.FAILED) if outcome.errors else batch
 
 
 def _traces(outcome: Outcome, checkpoints: tuple[int, ...]) -> dict[str, pa.Array]:
-    tally, marks = outcome.tally, outcome.marks
-    runs = len(tally.position)
+    run_state, marks = outcome.run_state, outcome.marks
+    runs = len(run_state.position)
     # Marks that a run did not reach take its last count and its final best.
-    reached = marks < tally.evaluations[:, None]
-    counts = np.where(reached, marks, tally.evaluations[:, None])
-    best = outcome.signed(np.where(reached, tally.trace, tally.best_f[:, None]))
-    lengths = reached.sum(1) + (tally.evaluations > 0)
+    reached = marks < run_state.evaluations[:, None]
+    counts = np.where(reached, marks, run_state.evaluations[:, None])
+    best = outcome.signed(np.where(reached, run_state.trace, run_state.best_f[:, None]))
+    lengths = reached.sum(1) + (run_state.evaluations > 0)
     columns, every = marks.searchsorted(checkpoints), np.full(runs, len(checkpoints))
     return {
         "trace_evaluations": _lists(counts, lengths),

@@ -26,7 +26,7 @@ class Reason(IntEnum):
 
 
 @dataclass
-class Tally:
+class RunState:
     """What is known of each run. Values are signed so that lower is better."""
 
     position: Integers  # in the stack as it started
@@ -42,10 +42,12 @@ class Tally:
     trace: Array  # the best value at each of the meter's marks
     seconds: Array
 
-    def select(self, runs: Integers) -> Tally:
-        return Tally(*(getattr(self, spec.name)[runs] for spec in fields(self)))
+    def select(self, runs: Integers) -> RunState:
+        return RunState(*(getattr(self, spec.name)[runs] for spec in fields(self)))
 
     @staticmethod
-    def join(parts: list[Tally]) -> Tally:
-        names = [spec.name for spec in fields(Tally)]
-        return Tally(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+    def join(parts: list[RunState]) -> RunState:
+        names = [spec.name for spec in fields(RunState)]
+        return RunState(
+            *(np.concatenate([getattr(part, name) for part in parts]) for name in names)
+        )

@@ -14,9 +14,9 @@ from ...algorithms.core.arena import Array, Integers
 from ..grid.methods import Method
 from ..grid.problems import Case
 from .arena import MeteredArena
-from .evaluator import AllRunsEnded, Rig
+from .evaluator import AllRunsEnded, Evaluator
 from .meter import Meter
-from .run_state import Reason, Tally
+from .run_state import Reason, RunState
 from .time_limit import TimeLimit, TimeUp
 
 PULSE_SECONDS = 0.5
@@ -28,7 +28,7 @@ class Outcome:
     """The runs of one stack, in the order of their seeds."""
 
     seeds: Sequence[int]
-    tally: Tally
+    run_state: RunState
     sign: float
     marks: Integers
     diagnostics: dict[str, Array]
@@ -38,15 +38,15 @@ class Outcome:
     @property
     def best_f(self) -> Array:
         """In the problem's own sign; NaN where a run saw no finite value."""
-        return self.signed(self.tally.best_f)
+        return self.signed(self.run_state.best_f)
 
     @property
     def error(self) -> Array:
-        return np.abs(self.tally.best_f - self.tally.optimum)
+        return np.abs(self.run_state.best_f - self.run_state.optimum)
 
     @property
     def success(self) -> Any:
-        return self.error <= self.tally.tolerance
+        return self.error <= self.run_state.tolerance
 
     def signed(self, values: Array) -> Array:
         return np.where(values < np.inf, self.sign * values, np.nan)
@@ -85,8 +85,8 @@ def run_stack(
     _keep_freed_memory()
     algorithm, pulse = method.build(), Pulse(on_progress)
     clock = TimeLimit(case.stop.seconds, crash_log)
-    rig = Rig(case, seeds, clock, pulse, checks_points=method.code is not None)
-    driver = _Driver(MeteredArena(case, seeds, rig), rig.meter, pulse, on_iteration)
+    evaluator = Evaluator(case, seeds, clock, pulse, checks_points=method.code is not None)
+    driver = _Driver(MeteredArena(case, seeds, evaluator), evaluator.meter, pulse, on_iteration)
     with ExitStack() as context, np.errstate(all="ignore"):
         for code in filter(None, (method.code, case.code)):
             context.enter_context(code.importable())
@@ -98,14 +98,14 @@ def run_stack(
                     )
                 driver.drive(algorithm, clock)
         except TimeUp:
-            rig.meter.end(True, Reason.SECONDS)
-    own = rig.own
+            evaluator.meter.end(True, Reason.SECONDS)
+    own = evaluator.own
     return Outcome(
         seeds,
-        driver.final_tally(),
-        rig.meter.sign,
-        rig.meter.marks,
-        rig.meter.diagnostics,
+        driver.final_state(),
+        evaluator.meter.sign,
+        evaluator.meter.marks,
+        evaluator.meter.diagnostics,
         own.errors if own else {},
         own.seconds if own else 0.0,
     )
@@ -120,7 +120,7 @@ class _Driver:
         on_iteration: Callable[[Meter], None] | None,
     ) -> None:
         self.arena, self._meter, self._pulse, self._on_iteration = arena, meter, pulse, on_iteration
-        self._retired: list[Tally] = []
+        self._retired: list[RunState] = []
         self._retired_evaluations = 0
         self._timed_until = perf_counter()
 
@@ -141,25 +141,29 @@ class _Driver:
             if meter.iteration == arena.max_iterations:
                 meter.end(True, Reason.ITERATIONS)
             if meter.iteration % STALL_STEPS == 0:
-                tally = meter.tally
-                meter.end(tally.evaluations == counted_before[tally.position], Reason.FINISHED)
-                counted_before[tally.position] = tally.evaluations
+                run_state = meter.run_state
+                meter.end(
+                    run_state.evaluations == counted_before[run_state.position], Reason.FINISHED
+                )
+                counted_before[run_state.position] = run_state.evaluations
             if clock.expired:
                 raise TimeUp
             if self._pulse.due:
-                self._pulse(self._retired_evaluations + int(meter.tally.evaluations.sum()))
+                self._pulse(self._retired_evaluations + int(meter.run_state.evaluations.sum()))
 
-    def final_tally(self) -> Tally:
+    def final_state(self) -> RunState:
         self._share_time()
-        tally = Tally.join([*self._retired, self._meter.tally])
-        barren = (tally.best_f == np.inf) & ~np.isin(tally.reason, (Reason.FAILED, Reason.SECONDS))
-        tally.reason[barren] = Reason.NO_FINITE_VALUE
-        return tally.select(tally.position.argsort())
+        run_state = RunState.join([*self._retired, self._meter.run_state])
+        barren = (run_state.best_f == np.inf) & ~np.isin(
+            run_state.reason, (Reason.FAILED, Reason.SECONDS)
+        )
+        run_state.reason[barren] = Reason.NO_FINITE_VALUE
+        return run_state.select(run_state.position.argsort())
 
     def _retire(self, state: Any) -> Any:
         self._share_time()
         running = self._meter.running
-        self._retired.append(self._meter.tally.select(np.flatnonzero(~running)))
+        self._retired.append(self._meter.run_state.select(np.flatnonzero(~running)))
         self._retired_evaluations += int(self._retired[-1].evaluations.sum())
         kept = np.flatnonzero(running)
         state = _select(state, kept, len(running))
@@ -168,7 +172,7 @@ class _Driver:
 
     def _share_time(self) -> None:
         now = perf_counter()
-        self._meter.tally.seconds += (now - self._timed_until) / self.arena.runs
+        self._meter.run_state.seconds += (now - self._timed_until) / self.arena.runs
         self._timed_until = now
 
 

@@ -14,7 +14,7 @@ from ..grid.problems import Case
 NOISE, SHIFT, ROTATION = 1, 2, 3
 
 
-class Landscape:
+class TransformedProblem:
     def __init__(self, case: Case, seeds: Sequence[int]) -> None:
         self._problem, self._benchmark = case.problem, case.problem.benchmark
         self._instances = (

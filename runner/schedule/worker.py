@@ -57,7 +57,7 @@ def run_task(
             continue
         batches.append(rows_of(method, case, outcome))
         result.runs += len(batches[-1])
-        result.evaluations += int(outcome.tally.evaluations.sum())
+        result.evaluations += int(outcome.run_state.evaluations.sum())
         result.objective_seconds += outcome.objective_seconds
         for position, cause in outcome.errors.items():
             result.failures += _raised(grid, stack, seeds[position], cause)

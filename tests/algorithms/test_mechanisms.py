@@ -23,7 +23,7 @@ from formicary.algorithms.ants.nests import relative_fitness
 from formicary.algorithms.baselines.de import three_others
 from formicary.algorithms.baselines.pso import bounce
 from formicary.runner.engine.arena import MeteredArena
-from formicary.runner.engine.evaluator import Rig
+from formicary.runner.engine.evaluator import Evaluator
 from formicary.runner.engine.time_limit import TimeLimit
 from formicary.runner.grid.load import load_grid
 from tests.support import cell
@@ -32,7 +32,9 @@ from tests.support import cell
 def arena(box, dimension, bounds="hard", runs=1):
     job = {"algorithms": "de", "functions": "sphere", "dimensions": dimension}
     case = load_grid(job | {"scenarios": [{"name": "own", "box": box, "bounds": bounds}]}).cases[0]
-    return MeteredArena(case, range(runs), Rig(case, range(runs), TimeLimit(None), print, False))
+    return MeteredArena(
+        case, range(runs), Evaluator(case, range(runs), TimeLimit(None), print, False)
+    )
 
 
 def test_gaco_three_stage_example():

@@ -46,20 +46,20 @@ def test_batches_are_metered_as_if_point_by_point(batches, budget, stops, maximi
         for run in range(RUNS):
             offered[run] += list(values[run, active[run]])
         mask = None if flags is None and not meter.any_ended else active & meter.running[:, None]
-        before = meter.tally.evaluations.copy()
+        before = meter.run_state.evaluations.copy()
         seen = meter.record(values[..., None].copy(), values.copy(), mask)
-        assert (np.isfinite(seen).sum(1) <= meter.tally.evaluations - before).all()
+        assert (np.isfinite(seen).sum(1) <= meter.run_state.evaluations - before).all()
 
-    tally = meter.tally
+    run_state = meter.run_state
     for run in range(RUNS):
         history, reached, reason = one_by_one(offered[run], stop, meter.sign)
-        assert tally.evaluations[run] == len(history)
-        assert (tally.evaluations_to_target[run], tally.reason[run]) == (reached, reason)
-        assert tally.best_f[run] == min(history, default=inf)
-        if isfinite(tally.best_f[run]):
-            assert meter.sign * tally.best_x[run, 0] == tally.best_f[run]
+        assert run_state.evaluations[run] == len(history)
+        assert (run_state.evaluations_to_target[run], run_state.reason[run]) == (reached, reason)
+        assert run_state.best_f[run] == min(history, default=inf)
+        if isfinite(run_state.best_f[run]):
+            assert meter.sign * run_state.best_x[run, 0] == run_state.best_f[run]
         marks = meter.marks[meter.marks <= len(history)]
-        assert tally.trace[run, : len(marks)].tolist() == [history[mark - 1] for mark in marks]
+        assert run_state.trace[run, : len(marks)].tolist() == [history[mark - 1] for mark in marks]
 
 
 def test_checkpoints_hold_the_exact_best_and_the_trace_is_log_spaced():

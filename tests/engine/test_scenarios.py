@@ -3,7 +3,7 @@ import pytest
 
 import formicary
 from formicary.functions import CATALOGUE
-from formicary.runner.engine.transform import Landscape, moved_optimum
+from formicary.runner.engine.transform import TransformedProblem, moved_optimum
 from formicary.runner.grid.load import load_grid
 from tests.support import cell
 
@@ -17,14 +17,14 @@ def case(function, scenario, dimension=4):
 @pytest.mark.parametrize("name", sorted(set(CATALOGUE) - {"noisy_quartic"}))
 def test_a_moved_function_has_its_optimum_at_the_new_point_and_nothing_better(name, scenario):
     moved = case(name, scenario)
-    landscape, (lower, upper) = Landscape(moved, [0, 1]), moved.full_box.T
+    transformed, (lower, upper) = TransformedProblem(moved, [0, 1]), moved.full_box.T
     at = np.array([[moved_optimum(moved.full_box, seed)] for seed in (0, 1)])
     assert ((at - lower) / (upper - lower)).min() >= 0.1
     assert ((at - lower) / (upper - lower)).max() <= 0.9
     assert (at[0] != at[1]).all()
-    np.testing.assert_allclose(landscape.values(at, None)[:, 0], landscape.optimum, atol=1e-9)
+    np.testing.assert_allclose(transformed.values(at, None)[:, 0], transformed.optimum, atol=1e-9)
     anywhere = np.random.default_rng(0).uniform(lower, upper, (2, 300, moved.dimension))
-    gaps = landscape.values(anywhere, None) - landscape.optimum[:, None]
+    gaps = transformed.values(anywhere, None) - transformed.optimum[:, None]
     assert (-gaps if moved.problem.maximize else gaps).min() > -1e-9
 
 
@@ -38,7 +38,9 @@ def test_a_search_cannot_fall_below_an_optimum_that_holds_only_in_the_box(name, 
 def test_rotation_keeps_distances_and_mixes_coordinates():
     x = np.random.default_rng(0).uniform(-3, 3, (1, 20, 4))
     for name, same in (("sphere", True), ("ellipsoid", False)):
-        a, b = (Landscape(case(name, s), [7]).values(x, None) for s in ("shifted", "rotated"))
+        a, b = (
+            TransformedProblem(case(name, s), [7]).values(x, None) for s in ("shifted", "rotated")
+        )
         assert np.allclose(a, b) == same
 
 

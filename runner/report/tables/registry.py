@@ -180,7 +180,7 @@ def _robustness(analysis: Analysis) -> Iterator[Table]:
 
 
 def _tally(analysis: Analysis) -> Table:
-    frame = verdicts.tally(analysis.published)
+    frame = verdicts.run_state(analysis.published)
     used = [
         name
         for name in frame
