@@ -65,7 +65,7 @@ def ours(algorithm: Any, dimension: int, runs: int, evaluations: int, alone: boo
     started, counted = time.process_time(), 0
     for stack in cell.split(runs if alone else -(-runs // cell.cost.largest)):
         counted += run_stack(
-            grid.methods[0], grid.cases[0], stack.seeds
+            grid.methods[0], grid.problems[0], stack.seeds
         ).run_state.evaluations.sum()
     return (time.process_time() - started) / counted
 

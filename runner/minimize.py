@@ -95,14 +95,14 @@ def minimize(
     )
     if grid.cells != 1:
         raise ValueError("minimize makes one run; use formicary.run for a sweep or a suite")
-    case = grid.cases[0]
+    problem = grid.problems[0]
     first = None if x0 is None else np.asarray(x0, dtype=float)
     if first is not None and hard_bounds:
-        first = first.clip(*case.full_box.T)
+        first = first.clip(*problem.full_box.T)
     watcher = None if callback is None else _watcher(callback)
     with threadpool_limits(1 if not grid.methods[0].stacks else None):
         outcome = run_stack(
-            grid.methods[0], case, grid.seeds, on_iteration=watcher, first_point=first
+            grid.methods[0], problem, grid.seeds, on_iteration=watcher, first_point=first
         )
     if outcome.errors:
         raise outcome.errors[0]

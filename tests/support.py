@@ -88,9 +88,9 @@ def cell(algorithm, function, seeds, dimension=None, scenario="standard", **stop
     """The rows of one cell, with no folder."""
     job = {"algorithms": [algorithm], "functions": [function], "dimensions": dimension}
     grid = load_grid(job | {"scenarios": [scenario], "seeds": seeds, "stop": stop})
-    method, case = grid.methods[0], grid.cases[0]
+    method, problem = grid.methods[0], grid.problems[0]
     stacks = [grid.seeds] if method.stacks else [[seed] for seed in grid.seeds]
-    batches = [rows_of(method, case, run_stack(method, case, stack)) for stack in stacks]
+    batches = [rows_of(method, problem, run_stack(method, problem, stack)) for stack in stacks]
     return pd.concat([batch.to_pandas() for batch in batches], ignore_index=True)
 
 

@@ -5,30 +5,32 @@ from typing import Any
 
 import pandas as pd
 
-from ..store.manifest import CaseRecord, Manifest, MethodRecord
+from ..store.manifest import Manifest, MethodRecord, ProblemRecord
 
 PROBLEM = ["function", "dimension", "scenario"]
 
 
 def cell_table(manifest: Manifest) -> pd.DataFrame:
     methods: dict[str, MethodRecord] = {}
-    cases: dict[str, CaseRecord] = {}
+    problems: dict[str, ProblemRecord] = {}
     pairs: dict[str, tuple[str, str]] = {}
     for grid in manifest.grids:
-        for cell, method, case in grid.cells():
+        for cell, method, problem in grid.cells():
             methods.setdefault(method.id, method)
-            cases.setdefault(case.id, case)
-            pairs[cell] = method.id, case.id
+            problems.setdefault(problem.id, problem)
+            pairs[cell] = method.id, problem.id
     by_method = pd.DataFrame(
         {"algorithm": _method_names(list(methods.values())), "method": range(len(methods))},
         index=list(methods),
     )
-    by_case = pd.DataFrame(map(_case_row, cases.values()), index=list(cases))
-    by_case = by_case.assign(function=_case_names(list(cases.values())), problem=range(len(cases)))
-    cells = pd.DataFrame(pairs.values(), columns=["method_id", "case_id"]).assign(
+    by_problem = pd.DataFrame(map(_problem_row, problems.values()), index=list(problems))
+    by_problem = by_problem.assign(
+        function=_problem_names(list(problems.values())), problem=range(len(problems))
+    )
+    cells = pd.DataFrame(pairs.values(), columns=["method_id", "problem_id"]).assign(
         cell_id=list(pairs)
     )
-    cells = cells.join(by_method, on="method_id").join(by_case, on="case_id")
+    cells = cells.join(by_method, on="method_id").join(by_problem, on="problem_id")
     return cells.sort_values(["problem", "method"], ignore_index=True)
 
 
@@ -56,16 +58,16 @@ def _stop_phrases(stop: dict[str, Any]) -> list[str]:
     return phrases
 
 
-def _case_row(case: CaseRecord) -> dict[str, Any]:
+def _problem_row(problem: ProblemRecord) -> dict[str, Any]:
     same = ("dimension", "scenario", "bounds", "shifted", "rotated", "misses_optimum", "maximize")
-    return {name: getattr(case, name) for name in same} | {
-        "plain_function": case.function,
-        "box": box_text(case.box),
-        "stop": stop_text(case.stop),
-        "target": case.stop["target"],
-        "relative_target": case.stop["relative_target"],
-        "stop_at_target": case.stop["stop_at_target"],
-        "equal_budgets": not {"iterations", "seconds", "grid_step"} & case.stop.keys(),
+    return {name: getattr(problem, name) for name in same} | {
+        "plain_function": problem.function,
+        "box": box_text(problem.box),
+        "stop": stop_text(problem.stop),
+        "target": problem.stop["target"],
+        "relative_target": problem.stop["relative_target"],
+        "stop_at_target": problem.stop["stop_at_target"],
+        "equal_budgets": not {"iterations", "seconds", "grid_step"} & problem.stop.keys(),
     }
 
 
@@ -77,21 +79,23 @@ def _method_names(methods: list[MethodRecord]) -> list[str]:
     ]
 
 
-def _case_names(cases: list[CaseRecord]) -> list[str]:
-    """Cases that merged folders give one name are marked with what sets each apart."""
+def _problem_names(problems: list[ProblemRecord]) -> list[str]:
+    """Problems that merged folders give one name are marked with what sets each apart."""
     namesakes = defaultdict(list)
-    for case in cases:
-        namesakes[case.function, case.dimension, case.scenario].append(case)
+    for problem in problems:
+        namesakes[problem.function, problem.dimension, problem.scenario].append(problem)
     names = {}
     for group in namesakes.values():
         if len(group) == 1:
             names[group[0].id] = group[0].function
             continue
-        traits = [[*_stop_phrases(case.stop), f"box {box_text(case.box)}"] for case in group]
+        traits = [
+            [*_stop_phrases(problem.stop), f"box {box_text(problem.box)}"] for problem in group
+        ]
         common = set.intersection(*map(set, traits))
         marks = [", ".join(trait for trait in own if trait not in common) for own in traits]
-        for case, mark in zip(group, marks, strict=True):
+        for problem, mark in zip(group, marks, strict=True):
             told_apart = marks.count(mark) == 1
-            suffix = mark if told_apart else f"{mark} {case.id[:6]}".strip()
-            names[case.id] = f"{case.function} [{suffix}]" if suffix else case.function
-    return [names[case.id] for case in cases]
+            suffix = mark if told_apart else f"{mark} {problem.id[:6]}".strip()
+            names[problem.id] = f"{problem.function} [{suffix}]" if suffix else problem.function
+    return [names[problem.id] for problem in problems]

@@ -42,7 +42,9 @@ def upload_of(job: str, out: str | None) -> Upload:
         )
     grid, path = load_grid(job), locate(job).resolve()
     files, notes = {path: path.read_bytes()}, []
-    for code in {method.code for method in grid.methods} | {case.code for case in grid.cases}:
+    for code in {method.code for method in grid.methods} | {
+        problem.code for problem in grid.problems
+    }:
         if not isinstance(code, FileCode):
             continue
         place = code.name.rpartition(":")[0]

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.streams import Streams
-from ..grid.problems import Case
+from ..grid.problems import GridProblem
 from .evaluator import Evaluator
 from .run_state import Reason
 
@@ -15,12 +15,12 @@ from .run_state import Reason
 class MeteredArena:
     """Implements `algorithms.Arena`. What a method must not see is in the evaluator."""
 
-    def __init__(self, case: Case, seeds: Sequence[int], evaluator: Evaluator) -> None:
-        self.runs, self.dimension = len(seeds), case.dimension
-        self.lower, self.upper = case.full_box[:, 0].copy(), case.full_box[:, 1].copy()
+    def __init__(self, problem: GridProblem, seeds: Sequence[int], evaluator: Evaluator) -> None:
+        self.runs, self.dimension = len(seeds), problem.dimension
+        self.lower, self.upper = problem.full_box[:, 0].copy(), problem.full_box[:, 1].copy()
         self.lower.flags.writeable = self.upper.flags.writeable = False
-        self.bounded = case.scenario.bounded
-        self.budget, self.max_iterations = case.stop.evaluations, case.stop.iterations
+        self.bounded = problem.scenario.bounded
+        self.budget, self.max_iterations = problem.stop.evaluations, problem.stop.iterations
         self.iteration = 0
         self.random = Streams(seeds)
         self._evaluator = evaluator
@@ -30,7 +30,7 @@ class MeteredArena:
         self._floor = np.where(limited, self.lower, -np.inf)
         self._ceiling = np.where(limited, self.upper, np.inf)
         self._inner = float(self._floor.max()), float(self._ceiling.min())
-        self._cube, self._free = len(case.box) == 1, not limited.any()
+        self._cube, self._free = len(problem.box) == 1, not limited.any()
 
     def evaluate(self, x: Array, active: Mask | None = None) -> Array:
         x = np.ascontiguousarray(x, dtype=float)

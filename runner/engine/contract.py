@@ -10,7 +10,7 @@ import numpy as np
 from ...functions.benchmark import Array
 from ..grid.load import load_grid
 from ..grid.methods import Method
-from ..grid.problems import Case
+from ..grid.problems import GridProblem
 from ..usercode.origin import describe
 from .rows import rows_of
 from .run_state import Reason
@@ -38,14 +38,14 @@ def check(algorithm: Any) -> Iterator[tuple[str, str, str | None]]:
 
 
 def same_bits(method: Method) -> None:
-    # Runs of the first case end at different times, so their stack shrinks as it goes.
-    for case in (
-        _case({"name": "sphere", "dimensions": 3}, "shifted", evaluations=3000, target=1.0),
-        _case({"name": "rastrigin", "dimensions": 2}, "outside", evaluations=2000),
+    # Runs of the first problem end at different times, so their stack shrinks as it goes.
+    for problem in (
+        _problem({"name": "sphere", "dimensions": 3}, "shifted", evaluations=3000, target=1.0),
+        _problem({"name": "rastrigin", "dimensions": 2}, "outside", evaluations=2000),
     ):
-        together = _rows(method, case, [0, 1, 2, 3, 4] if method.stacks else [1, 3, 4])
+        together = _rows(method, problem, [0, 1, 2, 3, 4] if method.stacks else [1, 3, 4])
         for seeds in ([3], [4, 1]):
-            for seed, row in _rows(method, case, seeds).items():
+            for seed, row in _rows(method, problem, seeds).items():
                 _require(
                     row == together[seed],
                     f"seed {seed} gives another row when run again or in another stack",
@@ -55,7 +55,7 @@ def same_bits(method: Method) -> None:
 def exact_budgets(method: Method) -> None:
     for budget in (1, 7, 1003):
         seen = _Witness(lambda x: np.sin(5 * x).sum())
-        outcomes = _run(method, _case({"name": seen, "box": BOX}, evaluations=budget), [0, 1])
+        outcomes = _run(method, _problem({"name": seen, "box": BOX}, evaluations=budget), [0, 1])
         counted = np.concatenate([outcome.run_state.evaluations for outcome in outcomes])
         gave_up = np.concatenate(
             [outcome.run_state.reason == Reason.FINISHED for outcome in outcomes]
@@ -67,7 +67,7 @@ def exact_budgets(method: Method) -> None:
 
 def hard_bounds(method: Method) -> None:
     seen, (lower, upper) = _Witness(lambda x: x[0] - x[1] + x[2]), np.transpose(BOX)
-    _run(method, _case({"name": seen, "box": BOX}, evaluations=3000), [0, 1])
+    _run(method, _problem({"name": seen, "box": BOX}, evaluations=3000), [0, 1])
     points = np.array(seen.points)
     _require(((points >= lower) & (points <= upper)).all(), "a point outside the box was evaluated")
 
@@ -76,7 +76,7 @@ def seeds_differ(method: Method) -> None:
     paths = set()
     for seed in range(3):
         seen = _Witness(lambda x: x @ x)
-        _run(method, _case({"name": seen, "box": BOX}, evaluations=200), [seed])
+        _run(method, _problem({"name": seen, "box": BOX}, evaluations=200), [seed])
         paths.add(np.array(seen.points).tobytes())
     _require(len(paths) == 3, "two seeds evaluated the same points")
 
@@ -92,7 +92,7 @@ def hostile_values(method: Method) -> None:
     for name, objective in objectives.items():
         seen = _Witness(objective)
         with warnings.catch_warnings(record=True, action="always") as raised:
-            (outcome,) = _run(method, _case({"name": seen, "box": BOX}, evaluations=1600), [0])
+            (outcome,) = _run(method, _problem({"name": seen, "box": BOX}, evaluations=1600), [0])
         if raised:
             raise BreachError(f"an objective that is {name} raised a warning: {raised[0].message}")
         _require(np.isfinite(seen.points).all(), f"an objective that is {name} led to a NaN point")
@@ -106,13 +106,13 @@ def fixed_coordinates(method: Method) -> None:
     for bounds in ("hard", "start"):
         seen = _Witness(lambda x: x @ x)
         function = {"name": seen, "box": [[-5, 5], [1.25, 1.25], [2, 3]]}
-        _run(method, _case(function, {"name": "own", "bounds": bounds}, evaluations=2500), [0])
+        _run(method, _problem(function, {"name": "own", "bounds": bounds}, evaluations=2500), [0])
         _require(all(point[1] == 1.25 for point in seen.points), f"it moved under {bounds} bounds")
 
 
 def global_random_state(method: Method) -> None:
     before = pickle.dumps(np.random.get_state())  # noqa: NPY002
-    _run(method, _case({"name": "sphere", "dimensions": 2}, evaluations=1000), [0])
+    _run(method, _problem({"name": "sphere", "dimensions": 2}, evaluations=1000), [0])
     after = pickle.dumps(np.random.get_state())  # noqa: NPY002
     _require(before == after, "it used numpy.random; use the generator that it is given")
 
@@ -120,10 +120,12 @@ def global_random_state(method: Method) -> None:
 def beats_random(method: Method) -> None:
     if method.name == "random" and method.code is None:
         return
-    case = _case({"name": "sphere", "dimensions": 2}, "shifted", evaluations=50_000, target=1e-4)
+    problem = _problem(
+        {"name": "sphere", "dimensions": 2}, "shifted", evaluations=50_000, target=1e-4
+    )
     floor = load_grid({"algorithms": "random", "functions": "sphere"}).methods[0]
     ours, chance = (
-        np.median(np.concatenate([outcome.error for outcome in _run(contender, case, range(7))]))
+        np.median(np.concatenate([outcome.error for outcome in _run(contender, problem, range(7))]))
         for contender in (method, floor)
     )
     _require(ours < chance / 10, f"its median error is {ours:.2g}, and random's is {chance:.2g}")
@@ -153,18 +155,18 @@ class _Witness:
         return self._objective(x)
 
 
-def _case(function: dict[str, Any], scenario: object = "standard", **stop: float) -> Case:
+def _problem(function: dict[str, Any], scenario: object = "standard", **stop: float) -> GridProblem:
     job = {"algorithms": "random", "functions": [function], "scenarios": [scenario], "stop": stop}
-    return load_grid(job).cases[0]
+    return load_grid(job).problems[0]
 
 
-def _run(method: Method, case: Case, seeds: Sequence[int]) -> list[Outcome]:
+def _run(method: Method, problem: GridProblem, seeds: Sequence[int]) -> list[Outcome]:
     stacks = [seeds] if method.stacks else [[seed] for seed in seeds]
-    return [run_stack(method, case, stack) for stack in stacks]
+    return [run_stack(method, problem, stack) for stack in stacks]
 
 
-def _rows(method: Method, case: Case, seeds: Sequence[int]) -> dict[int, str]:
-    batches = [rows_of(method, case, outcome) for outcome in _run(method, case, seeds)]
+def _rows(method: Method, problem: GridProblem, seeds: Sequence[int]) -> dict[int, str]:
+    batches = [rows_of(method, problem, outcome) for outcome in _run(method, problem, seeds)]
     rows = [row for batch in batches for row in batch.drop_columns("seconds").to_pylist()]
     return {row["seed"]: repr(row) for row in rows}
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...algorithms.core.arena import Array, Mask
-from ..grid.problems import Case
+from ..grid.problems import GridProblem
 from .meter import Meter
 from .own_objective import OwnObjective
 from .time_limit import TimeLimit, TimeUp
@@ -19,17 +19,19 @@ class AllRunsEnded(BaseException):
 class Evaluator:
     def __init__(
         self,
-        case: Case,
+        problem: GridProblem,
         seeds: Sequence[int],
         clock: TimeLimit,
         pulse: Callable[[int], None],
         checks_points: bool,
     ) -> None:
-        self.transformed = TransformedProblem(case, seeds)
+        self.transformed = TransformedProblem(problem, seeds)
         self.meter = Meter(
-            case.stop, self.transformed.optimum, case.problem.maximize, case.dimension
+            problem.stop, self.transformed.optimum, problem.definition.maximize, problem.dimension
         )
-        self.own = OwnObjective(case.code.load(), case.vectorized, pulse) if case.code else None
+        self.own = (
+            OwnObjective(problem.code.load(), problem.vectorized, pulse) if problem.code else None
+        )
         self.checks_points, self._clock, self._pulse = checks_points, clock, pulse
 
     def evaluate(self, x: Array, active: Mask | None) -> Array:

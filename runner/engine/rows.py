@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ...algorithms.core.arena import Integers
 from ..grid.methods import Method
-from ..grid.problems import Case
+from ..grid.problems import GridProblem
 from ..store.schema import SCHEMA, cell_id, run_id
 from .run_state import Reason
 from .stack import Outcome
@@ -16,16 +16,16 @@ from .stack import Outcome
 REASONS = [reason.name.lower() for reason in Reason]
 
 
-def rows_of(method: Method, case: Case, outcome: Outcome) -> pa.RecordBatch:
-    run_state, runs, cell = outcome.run_state, len(outcome.seeds), cell_id(method.id, case.id)
+def rows_of(method: Method, problem: GridProblem, outcome: Outcome) -> pa.RecordBatch:
+    run_state, runs, cell = outcome.run_state, len(outcome.seeds), cell_id(method.id, problem.id)
     unknown, missed = np.isnan(run_state.optimum), ~outcome.success
     shared = {
         "cell_id": cell,
         "algorithm": method.label,
         "parameters": json.dumps(method.parameters),
-        "function": case.function,
-        "dimension": case.dimension,
-        "scenario": case.scenario.name,
+        "function": problem.function,
+        "dimension": problem.dimension,
+        "scenario": problem.scenario.name,
     }
     columns: dict[str, Any] = {name: [value] * runs for name, value in shared.items()}
     columns |= {
@@ -34,7 +34,7 @@ def rows_of(method: Method, case: Case, outcome: Outcome) -> pa.RecordBatch:
         "best_f": outcome.best_f,
         "error": pa.array(outcome.error, mask=unknown),
         "optimum": pa.array(outcome.sign * run_state.optimum, mask=unknown),
-        "best_x": _lists(run_state.best_x, np.full(runs, case.dimension)),
+        "best_x": _lists(run_state.best_x, np.full(runs, problem.dimension)),
         "evaluations": run_state.evaluations,
         "iterations": run_state.iterations,
         "success": pa.array(outcome.success, mask=unknown),
@@ -43,7 +43,7 @@ def rows_of(method: Method, case: Case, outcome: Outcome) -> pa.RecordBatch:
         "stop_reason": [REASONS[reason] for reason in run_state.reason.tolist()],
         "seconds": run_state.seconds,
         "diagnostics": _diagnostics(outcome),
-        **_traces(outcome, case.stop.checkpoints),
+        **_traces(outcome, problem.stop.checkpoints),
     }
     batch = pa.RecordBatch.from_pydict(columns, SCHEMA)
     return batch.filter(run_state.reason != Reason.FAILED) if outcome.errors else batch

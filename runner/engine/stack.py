@@ -12,7 +12,7 @@ import numpy as np
 
 from ...algorithms.core.arena import Array, Integers
 from ..grid.methods import Method
-from ..grid.problems import Case
+from ..grid.problems import GridProblem
 from .arena import MeteredArena
 from .evaluator import AllRunsEnded, Evaluator
 from .meter import Meter
@@ -73,7 +73,7 @@ class Pulse:
 
 def run_stack(
     method: Method,
-    case: Case,
+    problem: GridProblem,
     seeds: Sequence[int],
     *,
     on_progress: Callable[[int], None] | None = None,
@@ -84,17 +84,17 @@ def run_stack(
     """Run these seeds together. A method that does not stack takes one seed."""
     _keep_freed_memory()
     algorithm, pulse = method.build(), Pulse(on_progress)
-    clock = TimeLimit(case.stop.seconds, crash_log)
-    evaluator = Evaluator(case, seeds, clock, pulse, checks_points=method.code is not None)
-    driver = _Driver(MeteredArena(case, seeds, evaluator), evaluator.meter, pulse, on_iteration)
+    clock = TimeLimit(problem.stop.seconds, crash_log)
+    evaluator = Evaluator(problem, seeds, clock, pulse, checks_points=method.code is not None)
+    driver = _Driver(MeteredArena(problem, seeds, evaluator), evaluator.meter, pulse, on_iteration)
     with ExitStack() as context, np.errstate(all="ignore"):
-        for code in filter(None, (method.code, case.code)):
+        for code in filter(None, (method.code, problem.code)):
             context.enter_context(code.importable())
         try:
             with clock.ticking(), suppress(AllRunsEnded):
                 if first_point is not None:
                     driver.arena.evaluate(
-                        np.broadcast_to(first_point, (len(seeds), 1, case.dimension))
+                        np.broadcast_to(first_point, (len(seeds), 1, problem.dimension))
                     )
                 driver.drive(algorithm, clock)
         except TimeUp:

@@ -1,4 +1,4 @@
-"""The function that a stack's runs meet: shifted, rotated and noisy as their case says."""
+"""The function that a stack's runs meet: shifted, rotated and noisy as their problem says."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,38 +8,40 @@ import numpy as np
 from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.arrays import squared_norm
 from ...algorithms.core.streams import Streams, generator
-from ..grid.problems import Case
+from ..grid.problems import GridProblem
 
 # Families of a seed's random streams. No method draws from them, so all meet the same problem.
 NOISE, SHIFT, ROTATION = 1, 2, 3
 
 
 class TransformedProblem:
-    def __init__(self, case: Case, seeds: Sequence[int]) -> None:
-        self._problem, self._benchmark = case.problem, case.problem.benchmark
+    def __init__(self, problem: GridProblem, seeds: Sequence[int]) -> None:
+        self._definition, self._benchmark = problem.definition, problem.definition.benchmark
         self._instances = (
-            [replace(case.problem, instance=seed + 1) for seed in seeds]
+            [replace(problem.definition, instance=seed + 1) for seed in seeds]
             if self._benchmark.instances
             else []
         )
-        problems = self._instances or [case.problem]
-        known = np.array([problem.optimum for problem in problems], dtype=float)
+        instances = self._instances or [problem.definition]
+        known = np.array([instance.optimum for instance in instances], dtype=float)
         self.optimum: Array = np.broadcast_to(known, len(seeds)).copy()
         self._noise = Streams(seeds, NOISE) if self._benchmark.noise else None
 
         # A moved function is f(R (x - _new_optimum) + _old_optimum). Each is None if not needed.
         self._new_optimum = self._old_optimum = self._rotation = None
-        scenario, shape = case.scenario, (len(seeds), 1, case.dimension)
+        scenario, shape = problem.scenario, (len(seeds), 1, problem.dimension)
         if scenario.moved or scenario.rotated:
-            old = np.array([problem.optimum_at for problem in problems])[:, None]
+            old = np.array([instance.optimum_at for instance in instances])[:, None]
             self._new_optimum = np.broadcast_to(old + np.asarray(scenario.offset or 0.0), shape)
             self._old_optimum = np.broadcast_to(old, shape) if old.any() else None
         elif scenario.offset is not None:
             self._new_optimum = np.broadcast_to(scenario.offset, shape)
         if scenario.moved:
-            self._new_optimum = np.array([[moved_optimum(case.full_box, seed)] for seed in seeds])
+            self._new_optimum = np.array(
+                [[moved_optimum(problem.full_box, seed)] for seed in seeds]
+            )
         if scenario.rotated:
-            self._rotation = np.array([rotation(case.dimension, seed) for seed in seeds])
+            self._rotation = np.array([rotation(problem.dimension, seed) for seed in seeds])
 
     def place(self, x: Array) -> Array:
         """Points (runs, n, D) in the function's own coordinates."""
@@ -56,10 +58,10 @@ class TransformedProblem:
         z = self.place(x)
         if self._instances:
             values = np.zeros(x.shape[:2])
-            for run, problem in enumerate(self._instances):
+            for run, instance in enumerate(self._instances):
                 chosen = slice(None) if active is None else active[run]
                 if len(points := z[run, chosen]):
-                    values[run, chosen] = problem.noiseless(points)
+                    values[run, chosen] = instance.noiseless(points)
         elif active is None or 4 * np.count_nonzero(active) > 3 * active.size:
             values = self._formula(z)
         else:
@@ -85,10 +87,10 @@ class TransformedProblem:
 
     def _formula(self, z: Array) -> Array:
         if not self._benchmark.box_only:
-            return self._problem.noiseless(z)
+            return self._definition.noiseless(z)
         # Beyond its own box this function falls below its optimum, so it is continued upward.
         inside = z.clip(*self._benchmark.box)
-        return self._problem.noiseless(inside) + squared_norm(z - inside)
+        return self._definition.noiseless(inside) + squared_norm(z - inside)
 
 
 def moved_optimum(box: Array, seed: int) -> Array:

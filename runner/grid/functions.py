@@ -16,7 +16,7 @@ OWN_KEYS = ("optimum", "optimum_at", "maximize", "vectorized", "files")
 
 
 @dataclass(frozen=True, eq=False)
-class Objective:
+class FunctionSource:
     entry: FunctionEntry
     benchmark: Benchmark  # for own code its formula is unused: workers load the code
     code: Code | None = None
@@ -43,13 +43,13 @@ class Objective:
         return self.benchmark.refuses(dimension)
 
 
-def objectives_of(entry: FunctionEntry, folder: Path) -> list[Objective]:
+def sources_of(entry: FunctionEntry, folder: Path) -> list[FunctionSource]:
     subject = entry.name
     if isinstance(subject, Problem) and subject.benchmark.instances:
-        return [Objective(entry, subject.as_benchmark())]
+        return [FunctionSource(entry, subject.as_benchmark())]
     if isinstance(subject, Problem):
-        objectives = objectives_of(entry.model_copy(update={"name": subject.benchmark}), folder)
-        return [replace(objectives[0], only_dimension=subject.dimension)]
+        sources = sources_of(entry.model_copy(update={"name": subject.benchmark}), folder)
+        return [replace(sources[0], only_dimension=subject.dimension)]
     if isinstance(subject, Benchmark) and CATALOGUE.get(subject.name) is subject:
         subject = subject.name
     if not isinstance(subject, str):
@@ -70,14 +70,14 @@ def objectives_of(entry: FunctionEntry, folder: Path) -> list[Objective]:
     raise unknown("function", subject, [*CATALOGUE, *SUITES, *plugins])
 
 
-def _built_in(entry: FunctionEntry, name: str) -> Objective:
+def _built_in(entry: FunctionEntry, name: str) -> FunctionSource:
     for key in OWN_KEYS:
         if key in entry.model_fields_set:
             raise JobError(f"{name} is built in; this key is for your own objectives", (key,))
-    return Objective(entry, CATALOGUE[name])
+    return FunctionSource(entry, CATALOGUE[name])
 
 
-def _own(entry: FunctionEntry, code: Code, name: str) -> Objective:
+def _own(entry: FunctionEntry, code: Code, name: str) -> FunctionSource:
     subject = code.load()
     if isinstance(subject, Benchmark):
         if subject.instances or subject.data:
@@ -91,7 +91,7 @@ def _own(entry: FunctionEntry, code: Code, name: str) -> Objective:
         described = Benchmark(name, _loaded_elsewhere, entry.box)
     given = {key: getattr(entry, key) for key in OWN_KEYS[:3] if getattr(entry, key) is not None}
     benchmark = replace(described, name=name, formula=_loaded_elsewhere, **given)
-    return Objective(
+    return FunctionSource(
         entry, benchmark, code, isinstance(subject, Benchmark) or bool(entry.vectorized)
     )
 

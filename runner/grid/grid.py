@@ -1,4 +1,4 @@
-"""A job expanded into its grid: methods × cases × seeds."""
+"""A job expanded into its grid: methods × problems × seeds."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 from ..errors import JobError
 from ..job import limits
 from ..job.model import Job, Stop, as_table
-from .functions import Objective, objectives_of
+from .functions import FunctionSource, sources_of
 from .methods import Method, methods_of
 from .parameters import shown
-from .problems import Case, LeftOut, cases_of
+from .problems import GridProblem, LeftOut, problems_of
 from .scenarios import Scenario, scenario_of
 
 Entry = TypeVar("Entry")
@@ -24,7 +24,7 @@ Item = TypeVar("Item")
 class Grid:
     name: str
     methods: list[Method]
-    cases: list[Case]
+    problems: list[GridProblem]
     seeds: Sequence[int]
     job: dict[str, Any]  # the job as plain data
     left_out: list[LeftOut] = field(default_factory=list)
@@ -32,11 +32,13 @@ class Grid:
 
     @property
     def has_own_code(self) -> bool:
-        return any(method.code for method in self.methods) or any(case.code for case in self.cases)
+        return any(method.code for method in self.methods) or any(
+            problem.code for problem in self.problems
+        )
 
     @property
     def cells(self) -> int:
-        return len(self.methods) * len(self.cases)
+        return len(self.methods) * len(self.problems)
 
     @property
     def runs(self) -> int:
@@ -58,32 +60,34 @@ def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
     )
     methods = _distinct_methods(methods, notes)
 
-    def sized(entry: Any) -> list[tuple[Objective, tuple[int, ...]]]:
-        objectives = objectives_of(entry, folder_of("functions"))
-        return [(objective, objective.dimensions(job.dimensions)) for objective in objectives]
+    def sized(entry: Any) -> list[tuple[FunctionSource, tuple[int, ...]]]:
+        sources = sources_of(entry, folder_of("functions"))
+        return [(source, source.dimensions(job.dimensions)) for source in sources]
 
-    objectives = _each("functions", job.functions, sized, limits.PROBLEMS)
-    problems = sum(len(dimensions) for _, dimensions in objectives) * len(scenarios)
-    _check_size(problems, limits.PROBLEMS, "problems")
-    _check_size(problems * len(methods), limits.CELLS, "cells")
-    _check_size(problems * len(methods) * len(job.seeds), limits.RUNS, "runs")
+    sources = _each("functions", job.functions, sized, limits.PROBLEMS)
+    count = sum(len(dimensions) for _, dimensions in sources) * len(scenarios)
+    _check_size(count, limits.PROBLEMS, "problems")
+    _check_size(count * len(methods), limits.CELLS, "cells")
+    _check_size(count * len(methods) * len(job.seeds), limits.RUNS, "runs")
 
-    cases, left_out = _cases(objectives, scenarios, job.stop)
-    if not cases:
+    problems, left_out = _problems(sources, scenarios, job.stop)
+    if not problems:
         first = left_out[0]
         raise JobError(
             f"nothing to run: {first.function} in {first.dimension}-D under {first.scenario} "
             f"cannot exist: {first.reason}"
         )
     for method in methods:
-        if method.needs_budget and any(case.stop.evaluations is None for case in cases):
+        if method.needs_budget and any(problem.stop.evaluations is None for problem in problems):
             raise JobError(
                 f"{method.label} does not yield, so it needs a limit on `evaluations`", ("stop",)
             )
-    if fenced := list(dict.fromkeys(case.function for case in cases if case.excludes_optimum)):
+    if fenced := list(
+        dict.fromkeys(problem.function for problem in problems if problem.excludes_optimum)
+    ):
         names = ", ".join(fenced[:3]) + " and others" * (len(fenced) > 3)
         notes.append(f"hard bounds exclude the known optimum of {names}, so no run may succeed")
-    return Grid(job.name, methods, cases, job.seeds, as_table(job), left_out, notes)
+    return Grid(job.name, methods, problems, job.seeds, as_table(job), left_out, notes)
 
 
 def _each(
@@ -125,45 +129,47 @@ def _distinct_methods(methods: list[Method], notes: list[str]) -> list[Method]:
     return list(by_id.values())
 
 
-def _cases(
-    objectives: list[tuple[Objective, tuple[int, ...]]], scenarios: list[Scenario], stop: Stop
-) -> tuple[list[Case], list[LeftOut]]:
-    made: list[tuple[Case, Objective]] = []
+def _problems(
+    sources: list[tuple[FunctionSource, tuple[int, ...]]], scenarios: list[Scenario], stop: Stop
+) -> tuple[list[GridProblem], list[LeftOut]]:
+    made: list[tuple[GridProblem, FunctionSource]] = []
     left_out: dict[LeftOut, None] = {}
-    for objective, dimensions in objectives:
+    for source, dimensions in sources:
         with _at("functions"):
             for dimension in dimensions:
-                for case in cases_of(objective, dimension, scenarios, stop):
-                    if isinstance(case, LeftOut):
-                        left_out[case] = None
+                for problem in problems_of(source, dimension, scenarios, stop):
+                    if isinstance(problem, LeftOut):
+                        left_out[problem] = None
                     else:
-                        made.append((case, objective))
+                        made.append((problem, source))
     if len(made) == 1:  # `minimize` comes this way, and should not pay for a digest of its data
         return [made[0][0]], list(left_out)
-    found: dict[str, tuple[Case, Objective]] = {}
-    for case, objective in made:
-        found.setdefault(case.id, (case, objective))
+    found: dict[str, tuple[GridProblem, FunctionSource]] = {}
+    for problem, source in made:
+        found.setdefault(problem.id, (problem, source))
 
     # Entries of one function in one dimension are told apart by what they set.
     rivals = defaultdict(set)
-    for case, objective in found.values():
-        rivals[case.function, case.dimension].add(objective)
-    cases = [
-        replace(case, function=_full_label(objective))
-        if len(rivals[case.function, case.dimension]) > 1
-        else case
-        for case, objective in found.values()
+    for problem, source in found.values():
+        rivals[problem.function, problem.dimension].add(source)
+    problems = [
+        replace(problem, function=_full_label(source))
+        if len(rivals[problem.function, problem.dimension]) > 1
+        else problem
+        for problem, source in found.values()
     ]
-    counts = Counter((case.function, case.dimension, case.scenario.name) for case in cases)
+    counts = Counter(
+        (problem.function, problem.dimension, problem.scenario.name) for problem in problems
+    )
     for (name, _, _), count in counts.items():
         if count > 1:
             raise JobError(f"two functions are named {name!r}: give each a `label`", ("functions",))
-    return cases, list(left_out)
+    return problems, list(left_out)
 
 
-def _full_label(objective: Objective) -> str:
-    table = as_table(objective.entry)
+def _full_label(source: FunctionSource) -> str:
+    table = as_table(source.entry)
     settings = table.items() if isinstance(table, dict) else ()
     unshown = ("name", "label", "dimensions", "files")
     inside = ", ".join(f"{key}={shown(value)}" for key, value in settings if key not in unshown)
-    return objective.entry.label or objective.benchmark.name + (f"({inside})" if inside else "")
+    return source.entry.label or source.benchmark.name + (f"({inside})" if inside else "")

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from ..store.manifest import CaseRecord, GridRecord, Manifest, MethodRecord
+from ..store.manifest import GridRecord, Manifest, MethodRecord, ProblemRecord
 from ..version import versions
 from .grid import Grid
-from .problems import Case
+from .problems import GridProblem
 
 
 def manifest_of(
@@ -28,24 +28,24 @@ def _grid_record(grid: Grid, made_with: dict[str, str]) -> GridRecord:
         job=grid.job,
         versions=made_with,
         methods=[MethodRecord(m.id, m.label, m.name, m.parameters) for m in grid.methods],
-        cases=[_case_record(case) for case in grid.cases],
+        problems=[_problem_record(problem) for problem in grid.problems],
         seeds=len(grid.seeds) if isinstance(grid.seeds, range) else list(grid.seeds),
         left_out=[asdict(item) for item in grid.left_out],
     )
 
 
-def _case_record(case: Case) -> CaseRecord:
-    return CaseRecord(
-        id=case.id,
-        problem_id=case.problem_id,
-        function=case.function,
-        dimension=case.dimension,
-        scenario=case.scenario.name,
-        box=case.box.tolist(),
-        bounds="hard" if case.scenario.bounded else "start",
-        shifted=case.scenario.moved or case.scenario.offset is not None,
-        rotated=case.scenario.rotated,
-        misses_optimum=case.misses_optimum,
-        maximize=case.problem.maximize,
-        stop=case.stop.as_table(),
+def _problem_record(problem: GridProblem) -> ProblemRecord:
+    return ProblemRecord(
+        id=problem.id,
+        problem_id=problem.id_without_stop,
+        function=problem.function,
+        dimension=problem.dimension,
+        scenario=problem.scenario.name,
+        box=problem.box.tolist(),
+        bounds="hard" if problem.scenario.bounded else "start",
+        shifted=problem.scenario.moved or problem.scenario.offset is not None,
+        rotated=problem.scenario.rotated,
+        misses_optimum=problem.misses_optimum,
+        maximize=problem.definition.maximize,
+        stop=problem.stop.as_table(),
     )

@@ -1,4 +1,4 @@
-"""A case: one objective in one dimension and scenario, under one stop rule."""
+"""A problem of a grid: one function in one dimension and scenario, under one stop rule."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,15 +13,15 @@ from ..errors import JobError
 from ..job.model import Stop
 from ..store.ids import digest
 from ..usercode.code import Code
-from .functions import Objective
+from .functions import FunctionSource
 from .scenarios import Scenario
 from .stop import StopRule, stop_rule
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class GridProblem:
     function: str  # the label
-    problem: Problem
+    definition: Problem  # the function in this dimension
     scenario: Scenario
     box: Array  # the start box: (D, 2), or (1, 2) where all coordinates are alike
     stop: StopRule
@@ -30,19 +30,19 @@ class Case:
 
     @property
     def dimension(self) -> int:
-        return self.problem.dimension
+        return self.definition.dimension
 
     @property
     def full_box(self) -> Array:
         return np.broadcast_to(self.box, (self.dimension, 2))
 
     @cached_property
-    def problem_id(self) -> str:
-        problem, scenario = self.problem, self.scenario
-        source: list[Any] = [problem.name, problem.benchmark.revision, problem.data]
+    def id_without_stop(self) -> str:
+        definition, scenario = self.definition, self.scenario
+        source: list[Any] = [definition.name, definition.benchmark.revision, definition.data]
         if self.code:
-            source = [self.code.digest, self.vectorized, problem.maximize, problem.optimum]
-            source.append(problem.optimum_at if scenario.moved or scenario.rotated else None)
+            source = [self.code.digest, self.vectorized, definition.maximize, definition.optimum]
+            source.append(definition.optimum_at if scenario.moved or scenario.rotated else None)
         domain = [
             scenario.name,
             scenario.bounded,
@@ -54,7 +54,7 @@ class Case:
 
     @cached_property
     def id(self) -> str:
-        return digest([self.problem_id, self.stop.as_table()])
+        return digest([self.id_without_stop, self.stop.as_table()])
 
     @property
     def misses_optimum(self) -> bool:
@@ -66,11 +66,11 @@ class Case:
         return self.scenario.bounded and self._optimum_is_beyond()
 
     def _optimum_is_beyond(self) -> bool:
-        scenario, benchmark = self.scenario, self.problem.benchmark
+        scenario, benchmark = self.scenario, self.definition.benchmark
         own_box = self.box.tolist() == np.reshape(benchmark.box, (-1, 2)).tolist()
         if scenario.moved or benchmark.instances or (own_box and scenario.offset is None):
             return False
-        if (at := self.problem.optimum_at) is None:
+        if (at := self.definition.optimum_at) is None:
             return False
         at = at + np.asarray(scenario.offset or 0.0)
         return bool(((at < self.box[:, 0]) | (at > self.box[:, 1])).any())
@@ -84,32 +84,34 @@ class LeftOut:
     reason: str
 
 
-def cases_of(
-    objective: Objective, dimension: int, scenarios: list[Scenario], stop: Stop
-) -> Iterator[Case | LeftOut]:
-    label = objective.entry.label or objective.benchmark.name
-    if refusal := objective.refuses(dimension):
+def problems_of(
+    source: FunctionSource, dimension: int, scenarios: list[Scenario], stop: Stop
+) -> Iterator[GridProblem | LeftOut]:
+    label = source.entry.label or source.benchmark.name
+    if refusal := source.refuses(dimension):
         yield from (LeftOut(label, dimension, scenario.name, refusal) for scenario in scenarios)
         return
-    problem = _problem(objective, dimension)
-    rule = stop_rule(dimension, stop, objective.entry)
+    definition = _definition(source, dimension)
+    rule = stop_rule(dimension, stop, source.entry)
     for scenario in scenarios:
-        if refusal := scenario.refuses(dimension, problem.benchmark.optimum_at is not None):
+        if refusal := scenario.refuses(dimension, definition.benchmark.optimum_at is not None):
             yield LeftOut(label, dimension, scenario.name, refusal)
             continue
-        avoided = scenario.outside and not problem.benchmark.instances
-        box = scenario.start_box(objective.box, problem.optimum_at if avoided else None)
+        avoided = scenario.outside and not definition.benchmark.instances
+        box = scenario.start_box(source.box, definition.optimum_at if avoided else None)
         box = box[:1] if (box == box[0]).all() else box
-        yield Case(label, problem, scenario, box, rule, objective.code, objective.vectorized)
+        yield GridProblem(label, definition, scenario, box, rule, source.code, source.vectorized)
 
 
-def _problem(objective: Objective, dimension: int) -> Problem:
+def _definition(source: FunctionSource, dimension: int) -> Problem:
     try:
-        problem = objective.benchmark.problem(dimension)
+        definition = source.benchmark.problem(dimension)
     except UnavailableError as error:
         raise JobError(str(error)) from None
-    if objective.code is None:
-        return problem
+    if source.code is None:
+        return definition
     # Plain values only: a function of the user's module could not be unpickled on a worker.
-    at = None if problem.optimum_at is None else tuple(problem.optimum_at)
-    return replace(problem.benchmark, optimum=problem.optimum, optimum_at=at).problem(dimension)
+    at = None if definition.optimum_at is None else tuple(definition.optimum_at)
+    return replace(definition.benchmark, optimum=definition.optimum, optimum_at=at).problem(
+        dimension
+    )

@@ -14,7 +14,7 @@ from ..errors import JobError, brief, suggestion
 from ..grid.grid import Grid
 from ..grid.load import load_grid
 from ..grid.methods import Method
-from ..grid.problems import Case
+from ..grid.problems import GridProblem
 from ..job.job_file import BUNDLED
 from ..job.names import find
 from ..store.schema import cell_id
@@ -86,13 +86,13 @@ def _job(key: str, name: str, paper: Row, quick: bool, seeds: int | None) -> _Jo
 
 
 def _figures(key: str, paper: Row, table: Row, rows: list[Row], jobs: list[_Job]) -> Iterator[Row]:
-    cells = [(job, m, c) for job in jobs for c in job.grid.cases for m in job.grid.methods]
+    cells = [(job, m, c) for job in jobs for c in job.grid.problems for m in job.grid.methods]
     quoted = {(*_problem(row), _our_name(row, paper)) for row in rows}
     covered = set()
     for row in rows:
         reading = table.get("reading", {}) | paper.get("measures", {}).get(row["measure"], {})
         name, own = _our_name(row, paper), row["algorithm"].partition("(")[0] in paper["methods"]
-        by_method: dict[str, list[tuple[_Job, Method, Case]]] = {}
+        by_method: dict[str, list[tuple[_Job, Method, GridProblem]]] = {}
         for cell in cells:
             if _measures(cell[2], row, paper, reading):
                 by_method.setdefault(cell[1].label, []).append(cell)
@@ -123,9 +123,12 @@ def _figures(key: str, paper: Row, table: Row, rows: list[Row], jobs: list[_Job]
                 )
 
 
-def _tied(figure: Row, found: list[tuple[_Job, Method, Case]], role: str) -> Row:
+def _tied(figure: Row, found: list[tuple[_Job, Method, GridProblem]], role: str) -> Row:
     tied = {key: value for key, value in figure.items() if key != "value"}
-    tied |= {"role": role, "cells": [cell_id(method.id, case.id) for _, method, case in found]}
+    tied |= {
+        "role": role,
+        "cells": [cell_id(method.id, problem.id) for _, method, problem in found],
+    }
     if found:
         job, method, _ = found[0]
         tied |= {"protocol_runs": job.protocol_runs, "shortened": job.shortened}
@@ -142,12 +145,12 @@ def _our_name(row: Row, paper: Row) -> str:
     return paper.get("names", {}).get(row["algorithm"], row["algorithm"])
 
 
-def _measures(case: Case, row: Row, paper: Row, reading: Row) -> bool:
-    """Is this case the problem that a published row is about?"""
+def _measures(problem: GridProblem, row: Row, paper: Row, reading: Row) -> bool:
+    """Is this the problem that a published row is about?"""
     functions = paper.get("groups", {}).get(row["function"], [row["function"]])
-    if case.problem.name not in functions or case.dimension != int(row["dimension"]):
+    if problem.definition.name not in functions or problem.dimension != int(row["dimension"]):
         return False
-    if reading.get("iterations", case.stop.iterations) != case.stop.iterations:
+    if reading.get("iterations", problem.stop.iterations) != problem.stop.iterations:
         return False
     box = [json.loads(side) for side in row["domain"].split("x") if side]
-    return not box or np.allclose(case.full_box, box)
+    return not box or np.allclose(problem.full_box, box)

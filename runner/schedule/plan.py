@@ -16,7 +16,7 @@ from .tasks import Stack, whole_cells
 
 @dataclass(frozen=True)
 class Plan:
-    grid: Grid  # all methods and cases, as the stacks number them
+    grid: Grid  # all methods and problems, as the stacks number them
     cells: dict[str, Stack]  # by cell id, each with all its seeds
     todo: list[Stack]
 
@@ -31,16 +31,16 @@ class Plan:
     def size(self, cores: int | None) -> str:
         """What is left to do, in words."""
         evaluations = sum(stack.cost.evaluations * len(stack.seeds) for stack in self.todo)
-        cases = [self.grid.cases[stack.case] for stack in self.todo]
+        problems = [self.grid.problems[stack.problem] for stack in self.todo]
         capped = all(
-            stack.cost.evaluations == case.stop.evaluations
-            for stack, case in zip(self.todo, cases, strict=True)
+            stack.cost.evaluations == problem.stop.evaluations
+            for stack, problem in zip(self.todo, problems, strict=True)
         )
         amount = f"{evaluations:,}" if capped and evaluations < 1e9 else rough(evaluations)
         text = f"{counted(count_runs(self.todo), 'run')}, {'at most' if capped else 'up to about'}"
         text += f" {amount} evaluations"
         seconds = sum(stack.seconds for stack in self.todo) / (cores or 1)
-        if seconds > 60 and not any(case.code for case in cases):
+        if seconds > 60 and not any(problem.code for problem in problems):
             where = f"on {counted(cores, 'core')}" if cores else "of processor time"
             text += f" (roughly {duration(seconds)} {where}, less where runs stop early)"
         return text
@@ -54,18 +54,21 @@ def make_plan(
     grids: Sequence[Grid], stored: Inventory | None, part: tuple[int, int] | None = None
 ) -> Plan:
     """`part` is a shard: its number, from 1, and the number of shards."""
-    joint = replace(grids[0], methods=[], cases=[])
+    joint = replace(grids[0], methods=[], problems=[])
     cells: dict[str, Stack] = {}
     for grid in grids:
         for stack in shard(grid, *part) if part else whole_cells(grid):
-            cell = cell_id(grid.methods[stack.method].id, grid.cases[stack.case].id)
+            cell = cell_id(grid.methods[stack.method].id, grid.problems[stack.problem].id)
             if cell in cells:
                 cells[cell] = cells[cell].with_seeds(sorted({*cells[cell].seeds, *stack.seeds}))
             else:
-                method, case = stack.method + len(joint.methods), stack.case + len(joint.cases)
-                cells[cell] = Stack(method, case, stack.seeds, stack.cost)
+                method, problem = (
+                    stack.method + len(joint.methods),
+                    stack.problem + len(joint.problems),
+                )
+                cells[cell] = Stack(method, problem, stack.seeds, stack.cost)
         joint.methods.extend(grid.methods)
-        joint.cases.extend(grid.cases)
+        joint.problems.extend(grid.problems)
     if not stored:
         return Plan(joint, cells, list(cells.values()))
     todo = [stack.with_seeds(stored.missing(cell, stack.seeds)) for cell, stack in cells.items()]
@@ -75,13 +78,17 @@ def make_plan(
 def describe_plan(grid: Grid, folder: ResultFolder, part: tuple[int, int] | None) -> Iterator[str]:
     claim(folder)
     plan = make_plan([grid], Inventory(folder), part)
-    sizes = (len(grid.methods), "method"), (len(grid.cases), "problem"), (len(grid.seeds), "seed")
+    sizes = (
+        (len(grid.methods), "method"),
+        (len(grid.problems), "problem"),
+        (len(grid.seeds), "seed"),
+    )
     product = " x ".join(counted(*size) for size in sizes)
     yield f"{grid.name}: {product} = {counted(grid.cells, 'cell')}, {counted(grid.runs, 'run')}"
     yield _some("Methods", [method.label for method in grid.methods])
-    yield _some("Functions", [case.function for case in grid.cases])
-    yield _some("Dimensions", sorted({case.dimension for case in grid.cases}))
-    yield _some("Scenarios", [case.scenario.name for case in grid.cases])
+    yield _some("Functions", [problem.function for problem in grid.problems])
+    yield _some("Dimensions", sorted({problem.dimension for problem in grid.problems}))
+    yield _some("Scenarios", [problem.scenario.name for problem in grid.problems])
     yield from remarks(grid)
     if part:
         yield "Shard {}/{}: ".format(*part) + counted(plan.runs, "run")

@@ -12,9 +12,9 @@ def shard(grid: Grid, index: int, count: int) -> list[Stack]:
     own: list[Stack] = []
     cells: list[Stack] = []
     for cell in whole_cells(grid):
-        (own if grid.cases[cell.case].code or grid.methods[cell.method].code else cells).append(
-            cell
-        )
+        (
+            own if grid.problems[cell.problem].code or grid.methods[cell.method].code else cells
+        ).append(cell)
     # Nothing is known of the cost of own code, so its runs are dealt out like cards.
     dealt = [
         cell.with_seeds(cell.seeds[(index - 1 - turn * len(cell.seeds)) % count :: count])
@@ -35,7 +35,7 @@ def _share_by_cost(cells: list[Stack], index: int, count: int) -> list[Stack]:
         load, number = loads[0]
         heapq.heapreplace(loads, (load + piece.seconds, number))
         if number == index:
-            mine.setdefault((piece.method, piece.case), []).append(piece)
+            mine.setdefault((piece.method, piece.problem), []).append(piece)
     return [
         parts[0].with_seeds(sorted(seed for part in parts for seed in part.seeds))
         for parts in mine.values()

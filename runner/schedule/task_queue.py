@@ -14,7 +14,7 @@ class TaskQueue:
     def __init__(self, grid: Grid, cells: Sequence[Stack], slots: int) -> None:
         self._grid = grid
         self._tasks = deque(pack(grid, cut(cells, slots), slots))
-        self._evaluation_seconds: dict[int, float] = {}  # by case, for own objectives
+        self._evaluation_seconds: dict[int, float] = {}  # by problem, for own objectives
 
     def __bool__(self) -> bool:
         return bool(self._tasks)
@@ -22,10 +22,10 @@ class TaskQueue:
     def take(self) -> Task:
         task = self._tasks.popleft()
         stack = task.stacks[0]
-        if self._grid.cases[stack.case].code is None:
+        if self._grid.problems[stack.problem].code is None:
             return task
         run_seconds = (
-            self._evaluation_seconds.get(stack.case, float("inf")) * stack.cost.evaluations
+            self._evaluation_seconds.get(stack.problem, float("inf")) * stack.cost.evaluations
         )
         size = max(int(OWN_TASK_SECONDS / run_seconds), 1)
         if rest := stack.seeds[size:]:
@@ -34,8 +34,8 @@ class TaskQueue:
 
     def learn(self, task: Task, result: TaskResult) -> None:
         if result.objective_seconds and result.evaluations:
-            case = task.stacks[0].case
-            self._evaluation_seconds[case] = result.objective_seconds / result.evaluations
+            problem = task.stacks[0].problem
+            self._evaluation_seconds[problem] = result.objective_seconds / result.evaluations
         # What a slow task left comes back in pieces, so that other cores can share it.
         for stack in reversed(result.unstarted):
             for piece in stack.split(2 if len(stack.seeds) > stack.cost.largest else 1):

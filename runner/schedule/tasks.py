@@ -32,10 +32,10 @@ class Cost(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Stack:
-    """Seeds of one cell. `method` and `case` are positions in the grid."""
+    """Seeds of one cell. `method` and `problem` are positions in the grid."""
 
     method: int
-    case: int
+    problem: int
     seeds: Sequence[int]
     cost: Cost
 
@@ -44,7 +44,7 @@ class Stack:
         return self.cost.seconds(len(self.seeds))
 
     def with_seeds(self, seeds: Sequence[int]) -> "Stack":
-        return Stack(self.method, self.case, seeds, self.cost)
+        return Stack(self.method, self.problem, seeds, self.cost)
 
     def split(self, pieces: int) -> list["Stack"]:
         count, pieces = len(self.seeds), min(pieces, len(self.seeds))
@@ -72,24 +72,24 @@ class Task:
 def whole_cells(grid: Grid) -> Iterator[Stack]:
     """Every cell, with all its seeds."""
     for method_index, method in enumerate(grid.methods):
-        footprints = {size: method.footprint(size) for size in {c.dimension for c in grid.cases}}
-        for case_index, case in enumerate(grid.cases):
-            size, stop, footprint = case.dimension, case.stop, footprints[case.dimension]
+        footprints = {size: method.footprint(size) for size in {c.dimension for c in grid.problems}}
+        for problem_index, problem in enumerate(grid.problems):
+            size, stop, footprint = problem.dimension, problem.stop, footprints[problem.dimension]
             iterated = (stop.iterations or 0) * footprint.batch * footprint.batches
             evaluations = min(filter(None, (stop.evaluations, iterated)))
             point = footprint.effort * (POINT_SECONDS + COORDINATE_SECONDS * size)
             largest = STACK_FLOATS // max(footprint.batch * size, footprint.floats)
-            if case.scenario.rotated:
+            if problem.scenario.rotated:
                 point += 0.4e-9 * size * size
                 largest = min(largest, ROTATION_FLOATS // size**2)
-            if case.code or case.problem.benchmark.instances:
+            if problem.code or problem.definition.benchmark.instances:
                 point += 2e-6
             if not method.stacks or stop.seconds:  # a time limit is a run's own
                 largest = 1
             shared = BATCH_SECONDS * sqrt(footprint.effort) * (evaluations / footprint.batch + 20)
             per_run = RUN_SECONDS + point * evaluations
             cost = Cost(evaluations, shared, per_run, min(max(largest, 1), LARGEST_STACK))
-            yield Stack(method_index, case_index, grid.seeds, cost)
+            yield Stack(method_index, problem_index, grid.seeds, cost)
 
 
 def cut(cells: Sequence[Stack], slots: int) -> list[Stack]:
@@ -117,9 +117,9 @@ def pack(grid: Grid, stacks: Sequence[Stack], slots: int) -> list[Task]:
     tasks: list[Task] = []
     room, floats = 0.0, 0
     for stack in stacks:
-        case, seconds = grid.cases[stack.case], stack.seconds
-        rows = len(stack.seeds) * (case.dimension + 200)
-        if case.code:  # of unknown cost: first, and alone
+        problem, seconds = grid.problems[stack.problem], stack.seconds
+        rows = len(stack.seeds) * (problem.dimension + 200)
+        if problem.code:  # of unknown cost: first, and alone
             own.append(Task([stack]))
         elif seconds <= room and floats + rows <= TASK_FLOATS:
             tasks[-1].stacks.append(stack)

@@ -38,11 +38,11 @@ def run_task(
         seeds, rest = stack.seeds[: stack.cost.largest], stack.seeds[stack.cost.largest :]
         if rest:
             waiting.appendleft(stack.with_seeds(rest))
-        method, case = grid.methods[stack.method], grid.cases[stack.case]
+        method, problem = grid.methods[stack.method], grid.problems[stack.problem]
         try:
             outcome = run_stack(
                 method,
-                case,
+                problem,
                 seeds,
                 on_progress=lambda count: on_progress(result.evaluations + count),
                 crash_log=crash_log,
@@ -52,10 +52,10 @@ def run_task(
                 result.failures += _raised(grid, stack, seeds[0], error)
             else:  # the method failed; alone, each run shows whether it was the cause
                 waiting.appendleft(
-                    Stack(stack.method, stack.case, seeds, stack.cost._replace(largest=1))
+                    Stack(stack.method, stack.problem, seeds, stack.cost._replace(largest=1))
                 )
             continue
-        batches.append(rows_of(method, case, outcome))
+        batches.append(rows_of(method, problem, outcome))
         result.runs += len(batches[-1])
         result.evaluations += int(outcome.run_state.evaluations.sum())
         result.objective_seconds += outcome.objective_seconds
@@ -68,9 +68,9 @@ def run_task(
 def failures_of(
     grid: Grid, stack: Stack, seeds: Sequence[int], error: str, details: str = ""
 ) -> list[Failure]:
-    method, case = grid.methods[stack.method], grid.cases[stack.case]
-    cell = cell_id(method.id, case.id), method.label, case.function, case.dimension
-    return [Failure(*cell, case.scenario.name, seed, error, details) for seed in seeds]
+    method, problem = grid.methods[stack.method], grid.problems[stack.problem]
+    cell = cell_id(method.id, problem.id), method.label, problem.function, problem.dimension
+    return [Failure(*cell, problem.scenario.name, seed, error, details) for seed in seeds]
 
 
 def _raised(grid: Grid, stack: Stack, seed: int, error: BaseException) -> list[Failure]:

@@ -26,7 +26,7 @@ class MethodRecord:
 
 
 @dataclass(frozen=True)
-class CaseRecord:
+class ProblemRecord:
     id: str
     problem_id: str  # the same but for the stop rule
     function: str
@@ -46,7 +46,7 @@ class GridRecord:
     job: dict[str, Any]
     versions: dict[str, str]
     methods: list[MethodRecord]
-    cases: list[CaseRecord]
+    problems: list[ProblemRecord]
     seeds: int | list[int]  # n stands for 0..n-1
     left_out: list[dict[str, Any]] = field(default_factory=list)
 
@@ -54,10 +54,10 @@ class GridRecord:
     def seed_list(self) -> Sequence[int]:
         return range(self.seeds) if isinstance(self.seeds, int) else self.seeds
 
-    def cells(self) -> Iterator[tuple[str, MethodRecord, CaseRecord]]:
-        for case in self.cases:
+    def cells(self) -> Iterator[tuple[str, MethodRecord, ProblemRecord]]:
+        for problem in self.problems:
             for method in self.methods:
-                yield cell_id(method.id, case.id), method, case
+                yield cell_id(method.id, problem.id), method, problem
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,12 @@ class Manifest:
 
     def encode(self) -> bytes:
         table = {"format": FORMAT, "format_version": FORMAT_VERSION, **vars(self)}
-        small = sum(len(grid.cases) + len(grid.methods) for grid in self.grids) < 2000
+        # The file's name for a grid's problems is older than the code's.
+        table["grids"] = [
+            {"cases" if key == "problems" else key: value for key, value in vars(grid).items()}
+            for grid in self.grids
+        ]
+        small = sum(len(grid.problems) + len(grid.methods) for grid in self.grids) < 2000
         return json.dumps(table, default=vars, indent=1 if small else None).encode()
 
 
@@ -104,7 +109,7 @@ def find_manifest(folder: ResultFolder) -> Manifest | None:
                 GridRecord,
                 grid,
                 methods=[_record(MethodRecord, method) for method in grid["methods"]],
-                cases=[_record(CaseRecord, case) for case in grid["cases"]],
+                problems=[_record(ProblemRecord, problem) for problem in grid["cases"]],
             )
             for grid in table["grids"]
         ]

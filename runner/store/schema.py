@@ -32,8 +32,8 @@ SCHEMA = pa.schema(
 )
 
 
-def cell_id(method_id: str, case_id: str) -> str:
-    return f"{method_id}-{case_id}"
+def cell_id(method_id: str, problem_id: str) -> str:
+    return f"{method_id}-{problem_id}"
 
 
 def run_id(cell: str, seed: int) -> str:

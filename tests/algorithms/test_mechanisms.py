@@ -31,9 +31,11 @@ from tests.support import cell
 
 def arena(box, dimension, bounds="hard", runs=1):
     job = {"algorithms": "de", "functions": "sphere", "dimensions": dimension}
-    case = load_grid(job | {"scenarios": [{"name": "own", "box": box, "bounds": bounds}]}).cases[0]
+    problem = load_grid(
+        job | {"scenarios": [{"name": "own", "box": box, "bounds": bounds}]}
+    ).problems[0]
     return MeteredArena(
-        case, range(runs), Evaluator(case, range(runs), TimeLimit(None), print, False)
+        problem, range(runs), Evaluator(problem, range(runs), TimeLimit(None), print, False)
     )
 
 

@@ -8,15 +8,15 @@ from formicary.runner.grid.load import load_grid
 from tests.support import cell
 
 
-def case(function, scenario, dimension=4):
+def posed(function, scenario, dimension=4):
     job = {"algorithms": "de", "functions": [function], "dimensions": dimension}
-    return load_grid(job | {"scenarios": [scenario]}).cases[0]
+    return load_grid(job | {"scenarios": [scenario]}).problems[0]
 
 
 @pytest.mark.parametrize("scenario", ["shifted", "rotated"])
 @pytest.mark.parametrize("name", sorted(set(CATALOGUE) - {"noisy_quartic"}))
 def test_a_moved_function_has_its_optimum_at_the_new_point_and_nothing_better(name, scenario):
-    moved = case(name, scenario)
+    moved = posed(name, scenario)
     transformed, (lower, upper) = TransformedProblem(moved, [0, 1]), moved.full_box.T
     at = np.array([[moved_optimum(moved.full_box, seed)] for seed in (0, 1)])
     assert ((at - lower) / (upper - lower)).min() >= 0.1
@@ -25,7 +25,7 @@ def test_a_moved_function_has_its_optimum_at_the_new_point_and_nothing_better(na
     np.testing.assert_allclose(transformed.values(at, None)[:, 0], transformed.optimum, atol=1e-9)
     anywhere = np.random.default_rng(0).uniform(lower, upper, (2, 300, moved.dimension))
     gaps = transformed.values(anywhere, None) - transformed.optimum[:, None]
-    assert (-gaps if moved.problem.maximize else gaps).min() > -1e-9
+    assert (-gaps if moved.definition.maximize else gaps).min() > -1e-9
 
 
 @pytest.mark.parametrize("name", ["schwefel_2_26", "michalewicz"])
@@ -39,7 +39,7 @@ def test_rotation_keeps_distances_and_mixes_coordinates():
     x = np.random.default_rng(0).uniform(-3, 3, (1, 20, 4))
     for name, same in (("sphere", True), ("ellipsoid", False)):
         a, b = (
-            TransformedProblem(case(name, s), [7]).values(x, None) for s in ("shifted", "rotated")
+            TransformedProblem(posed(name, s), [7]).values(x, None) for s in ("shifted", "rotated")
         )
         assert np.allclose(a, b) == same
 
@@ -54,8 +54,8 @@ def test_every_method_meets_the_same_shift():
     "name", ["sphere", "branin", "hartmann_6", {"name": "step", "box": [-9, -4]}]
 )
 def test_outside_misses_the_optimum_in_every_coordinate(name):
-    outside, standard = case(name, "outside"), case(name, "standard")
-    assert (outside.full_box[:, 0] > outside.problem.optimum_at).all()
+    outside, standard = posed(name, "outside"), posed(name, "standard")
+    assert (outside.full_box[:, 0] > outside.definition.optimum_at).all()
     np.testing.assert_allclose(np.diff(outside.full_box), np.diff(standard.full_box))
     assert not outside.scenario.bounded
 

@@ -27,7 +27,7 @@ def cell_ids(job):
 
 
 def runs_of(stacks):
-    return sorted((stack.method, stack.case, seed) for stack in stacks for seed in stack.seeds)
+    return sorted((stack.method, stack.problem, seed) for stack in stacks for seed in stack.seeds)
 
 
 def test_a_job_with_every_kind_of_entry(cli):
@@ -49,8 +49,10 @@ def test_a_job_with_every_kind_of_entry(cli):
     grid = load_grid(job)
     labels = ["araco", "psaco", "dasa-c(alpha=0.5)", "dasa-c(alpha=0.8)"]
     assert [method.label for method in grid.methods] == labels
-    assert {case.stop.target for case in grid.cases if case.function == "griewank"} == {1e-3}
-    assert {case.stop.checkpoints for case in grid.cases} == {(5000,), (5000, 50_000)}
+    assert {problem.stop.target for problem in grid.problems if problem.function == "griewank"} == {
+        1e-3
+    }
+    assert {problem.stop.checkpoints for problem in grid.problems} == {(5000,), (5000, 50_000)}
     shown = cli("plan", job).out
     assert "4 methods x 19 problems x 25 seeds = 76 cells, 1,900 runs" in shown
     assert "at most 102,000,000 evaluations" in shown
@@ -67,9 +69,9 @@ def test_a_bundled_job_can_be_copied_and_reads_back_from_its_record(name):
 
 @pytest.mark.parametrize("suite", SUITES)
 def test_suites(suite):
-    assert [case.function for case in load_grid(BASE | {"functions": suite}).cases] == list(
-        SUITES[suite]
-    )
+    assert [
+        problem.function for problem in load_grid(BASE | {"functions": suite}).problems
+    ] == list(SUITES[suite])
 
 
 jobs = st.fixed_dictionaries(
@@ -98,7 +100,7 @@ def test_a_grid_is_every_combination_that_exists_once_in_any_order(job, random):
     impossible = {
         (f, d, s) for f, d, s in every if (f, d) == ("cigar", 1) or (s == "narrow" and d != 2)
     }
-    assert sorted((c.function, c.dimension, c.scenario.name) for c in grid.cases) == sorted(
+    assert sorted((c.function, c.dimension, c.scenario.name) for c in grid.problems) == sorted(
         every - impossible
     )
     assert {(item.function, item.dimension, item.scenario) for item in grid.left_out} == impossible
@@ -206,7 +208,7 @@ def test_two_entries_of_one_function_get_different_labels():
         {"name": "sphere", "box": [-3, 7]},
         {"name": "sphere", "target": 1, "label": "easy"},
     ]
-    labels = [case.function for case in load_grid(BASE | {"functions": functions}).cases]
+    labels = [problem.function for problem in load_grid(BASE | {"functions": functions}).problems]
     assert labels == ["sphere", "sphere(box=[-3,7])", "easy"]
 
 

@@ -26,7 +26,12 @@ def grid_of(content):
     Path("job.toml").write_bytes(content.encode() if isinstance(content, str) else content)
     grid = load_grid("job.toml")
     methods = [(method.id, method.label) for method in grid.methods]
-    return grid.name, methods, [(case.id, case.function) for case in grid.cases], list(grid.seeds)
+    return (
+        grid.name,
+        methods,
+        [(problem.id, problem.function) for problem in grid.problems],
+        list(grid.seeds),
+    )
 
 
 @pytest.mark.parametrize(
@@ -86,7 +91,7 @@ def test_spellings(clean, written):
 @pytest.mark.parametrize("budget", ["10000*D", "10,000 * d", "D*1e4", "10000×D"])
 def test_a_budget_by_dimension(budget):
     job = {"algorithms": "de", "functions": "sphere", "dimensions": 7}
-    assert load_grid(job | {"stop": {"evaluations": budget}}).cases[0].stop.evaluations == 70_000
+    assert load_grid(job | {"stop": {"evaluations": budget}}).problems[0].stop.evaluations == 70_000
 
 
 @pytest.mark.parametrize(
