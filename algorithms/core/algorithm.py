@@ -24,10 +24,19 @@ class ParameterError(ValueError):
 
 
 def parameter(
-    default: Any, doc: str, *, low: float | None = None, high: float | None = None
+    default: Any,
+    doc: str,
+    *,
+    low: float | None = None,
+    high: float | None = None,
+    added: bool = False,
 ) -> Any:
-    """A dataclass field with a description and an inclusive range."""
-    return field(default=default, metadata={"doc": doc, "low": low, "high": high})
+    """A dataclass field with a description and an inclusive range.
+
+    `added` marks a parameter that a released method gained later, and whose default is the old
+    behaviour. At its default it is no part of a run's id, so stored runs stay valid.
+    """
+    return field(default=default, metadata={"doc": doc, "low": low, "high": high, "added": added})
 
 
 def population(default: int, doc: str, *, low: int = 1) -> Any:

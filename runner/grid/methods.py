@@ -32,7 +32,14 @@ class Method:
     @cached_property
     def id(self) -> str:
         source = self.code.digest if self.code else [self.name, ALGORITHMS[self.name].revision]
-        return digest([source, self.parameters], length=12)
+        return digest([source, self._deciding_parameters], length=12)
+
+    @property
+    def _deciding_parameters(self) -> dict[str, Any]:
+        """All parameters, but those that were added after a release and keep their default."""
+        known = parameters_of(self.code.load() if self.code else ALGORITHMS[self.name])
+        unused = {k: recorded(spec.default) for k, spec in known.items() if spec.added}
+        return {k: v for k, v in self.parameters.items() if k not in unused or v != unused[k]}
 
     def build(self) -> Any:
         """The object with `start` and `step`."""

@@ -4,7 +4,7 @@ import dataclasses
 import inspect
 import types
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ class Parameter(NamedTuple):
     default: Any
     kind: Any  # a type annotation, or None
     doc: str = ""
+    added: bool = False  # after the method's release
 
     @property
     def choices(self) -> tuple[Any, ...]:
@@ -58,9 +59,9 @@ def parameters_of(subject: Any) -> dict[str, Parameter]:
     except (NameError, TypeError):
         hints = {}
     arguments = list(inspect.signature(subject).parameters.values())
-    docs = {}
+    notes: dict[str, Mapping[str, Any]] = {}
     if dataclasses.is_dataclass(subject):
-        docs = {spec.name: spec.metadata.get("doc", "") for spec in dataclasses.fields(subject)}
+        notes = {spec.name: spec.metadata for spec in dataclasses.fields(subject)}
     if not isinstance(subject, type):
         try:
             inspect.signature(subject).bind_partial(*PLAIN_ARGUMENTS)
@@ -72,7 +73,8 @@ def parameters_of(subject: Any) -> dict[str, Parameter]:
         argument.name: Parameter(
             argument.default,
             hints.get(argument.name, float if type(argument.default) is float else None),
-            docs.get(argument.name, ""),
+            notes.get(argument.name, {}).get("doc", ""),
+            notes.get(argument.name, {}).get("added", False),
         )
         for argument in arguments
         if argument.kind in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY)

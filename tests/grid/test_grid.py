@@ -1,3 +1,4 @@
+import dataclasses
 import shutil
 from dataclasses import replace
 from itertools import product
@@ -12,6 +13,7 @@ import formicary
 from formicary.algorithms import ALGORITHMS
 from formicary.functions import CATALOGUE, SUITES
 from formicary.runner.grid.load import load_grid
+from formicary.runner.grid.stop import StopRule
 from formicary.runner.job.job_file import bundled_jobs
 from formicary.runner.schedule.cores import usable_cores
 from formicary.runner.schedule.plan import make_plan
@@ -284,3 +286,29 @@ def test_hard_bounds_that_exclude_the_optimum_get_a_note(cli):
         in cli("plan", "-a", "de", "-f", "sphere", "--box=1,2").out
     )
     assert "Note" not in cli("plan", "-a", "de", "-f", "sphere", "--box=-1,2").out
+
+
+def test_a_parameter_that_a_method_gains_changes_no_id_at_its_default(monkeypatch):
+    @dataclasses.dataclass(frozen=True)
+    class Later(ALGORITHMS["de"]):
+        jitter: float = formicary.parameter(0.0, "added later", added=True)
+
+    def id_of(name):
+        return load_grid(BASE | {"algorithms": name}).methods[0].id
+
+    released = id_of("de")
+    monkeypatch.setitem(ALGORITHMS, "de", Later)
+    assert id_of("de") == id_of("de(jitter=0)") == released != id_of("de(jitter=0.1)")
+
+
+def test_a_key_that_the_stop_rule_gains_changes_no_id_while_it_is_unset():
+    @dataclasses.dataclass(frozen=True)
+    class Later(StopRule):
+        patience: int | None = None
+
+    released = load_grid(BASE).problems[0]
+    ids = [
+        dataclasses.replace(released, stop=Later(**vars(released.stop), patience=patience)).id
+        for patience in (None, 5)
+    ]
+    assert ids[0] == released.id != ids[1]
