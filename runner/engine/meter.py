@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.arrays import keep_better, pick
 from ..grid.stop import StopRule
-from ..job import limits
+from ..job import limits, target
 from .run_state import Reason, RunState
 
 TRACE_POINTS_A_DECADE = 20
@@ -29,6 +29,13 @@ def marks_of(stop: StopRule) -> Integers:
 
 
 class Meter:
+    """Counts and ranks the evaluations of a stack, and ends its runs.
+
+    It guarantees that a batch is metered as if its points came one at a time: a run ends at the
+    very evaluation that spends its budget or reaches its target, and later points count for
+    nothing. Lower is always better here, and a value that is not finite ranks last.
+    """
+
     def __init__(self, stop: StopRule, optimum: Array, maximize: bool, dimension: int) -> None:
         runs = len(optimum)
         self.stop, self.marks, self.sign = stop, marks_of(stop), -1.0 if maximize else 1.0
@@ -37,7 +44,7 @@ class Meter:
         self.run_state = RunState(
             position=np.arange(runs),
             optimum=self.sign * optimum,
-            tolerance=stop.target + stop.relative_target * np.abs(optimum),
+            tolerance=target.tolerance(stop.target, stop.relative_target, optimum),
             evaluations=np.zeros(runs, dtype=np.intp),
             iterations=np.zeros(runs, dtype=np.intp),
             best_f=np.full(runs, inf),
@@ -51,7 +58,8 @@ class Meter:
         self.diagnostics: dict[str, Array] = {}  # by position
         self._runs_at_start = runs
         self._until_mark = 1  # no run reaches its next mark in fewer evaluations
-        # A little generous: `_note_arrival` makes the exact test.
+        # A quick filter for values that may be at the target. It lets through slightly too many,
+        # and `_note_arrival` then applies the exact rule.
         optimum, tolerance = self.run_state.optimum, self.run_state.tolerance
         self._near_target = optimum + tolerance + 1e-15 * (np.abs(optimum) + tolerance)
 
@@ -116,7 +124,7 @@ class Meter:
             if not sign * value < best or not isfinite(value):
                 return False
             best = sign * value
-            return stops and abs(best - optimum) <= tolerance
+            return stops and target.reaches(best, optimum, tolerance)
 
         return ends_run
 
@@ -145,7 +153,7 @@ class Meter:
         """Note a run's first value at its target. Gives its place, if the run ends there."""
         run_state = self.run_state
         best = np.minimum(np.minimum.accumulate(values), run_state.best_f[run])
-        within = np.abs(best - run_state.optimum[run]) <= run_state.tolerance[run]
+        within = target.reaches(best, run_state.optimum[run], run_state.tolerance[run])
         place = int(within.argmax())
         if not within[place]:  # just short of it, or past a wrong optimum: only a gain can help
             self._near_target[run] = np.nextafter(best[-1], -inf)

@@ -13,6 +13,7 @@ import numpy as np
 from ...algorithms.core.arena import Array, Integers
 from ..grid.methods import Method
 from ..grid.problems import GridProblem
+from ..job import target
 from .arena import MeteredArena
 from .evaluator import AllRunsEnded, Evaluator
 from .meter import Meter
@@ -46,7 +47,8 @@ class Outcome:
 
     @property
     def success(self) -> Any:
-        return self.error <= self.run_state.tolerance
+        state = self.run_state
+        return target.reaches(state.best_f, state.optimum, state.tolerance)
 
     def signed(self, values: Array) -> Array:
         return np.where(values < np.inf, self.sign * values, np.nan)
