@@ -12,7 +12,7 @@ from .grid.grid import Grid
 from .grid.manifest import manifest_of
 from .schedule.backend import Backend, InProcessBackend
 from .schedule.cores import usable_cores
-from .schedule.plan import Plan, count_runs, make_plan, remarks
+from .schedule.plan import Plan, correction_lines, count_runs, make_plan, remarks
 from .schedule.progress import Progress, say
 from .store.failures import FAILURES, Failure, prune_failures
 from .store.folder import ResultFolder
@@ -83,6 +83,7 @@ def _opening_lines(
 ) -> Iterator[str]:
     for grid in grids:
         yield from remarks(grid)
+    yield from correction_lines(plan, stored)
     for part in stored.parts.damaged:
         yield f"Damaged: {folder.show(f'runs/{part}')} is set aside, and its runs are done again"
     if not resources.shard and (earlier := len(stored) - plan.done):

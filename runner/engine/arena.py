@@ -73,8 +73,7 @@ class MeteredArena:
     def keep(self, runs: Integers) -> None:
         self.runs = len(runs)
         self.random.keep(runs)
-        self._evaluator.meter.keep(runs)
-        self._evaluator.transformed.keep(runs)
+        self._evaluator.keep(runs)
 
     def _check(self, points: Array) -> None:
         if (points < self._floor).any() or (points > self._ceiling).any():

@@ -1,12 +1,13 @@
-"""Takes a batch from the transformed, or from the user's objective, to the meter."""
+"""The one path of an evaluation: from a method's points, through the objective, to the meter."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...algorithms.core.arena import Array, Mask
+from ...algorithms.core.arena import Array, Integers, Mask
 from ..grid.problems import GridProblem
 from .meter import Meter
+from .objective import Formula, Instances, ObjectiveKind
 from .own_objective import OwnObjective
 from .time_limit import TimeLimit, TimeUp
 from .transform import TransformedProblem
@@ -17,6 +18,12 @@ class AllRunsEnded(BaseException):
 
 
 class Evaluator:
+    """Takes each batch of a stack through the transformed problem, the objective and the meter.
+
+    Every kind of objective goes this way. It guarantees that a costly objective is asked only
+    about points that count, and that a time limit never interrupts the meter's counting.
+    """
+
     def __init__(
         self,
         problem: GridProblem,
@@ -25,28 +32,31 @@ class Evaluator:
         pulse: Callable[[int], None],
         checks_points: bool,
     ) -> None:
-        self.transformed = TransformedProblem(problem, seeds)
-        self.meter = Meter(
-            problem.stop, self.transformed.optimum, problem.definition.maximize, problem.dimension
-        )
-        self.own = (
-            OwnObjective(problem.code.load(), problem.vectorized, pulse) if problem.code else None
-        )
+        self.transformed = transformed = TransformedProblem(problem, seeds)
+        maximize = problem.definition.maximize
+        self.meter = Meter(problem.stop, transformed.optimum, maximize, problem.dimension)
+        self.objective = _objective(problem, transformed, pulse)
         self.checks_points, self._clock, self._pulse = checks_points, clock, pulse
 
+    def values(self, x: Array, active: Mask | None) -> tuple[Array, Mask | None]:
+        """The problem's values, not yet counted, and which points they are for."""
+        points, penalty = self.transformed.place(x)
+        values, active = self.objective.values(points, active, self.meter)
+        return self.transformed.adjust(values, penalty, active), active
+
+    def keep(self, runs: Integers) -> None:
+        """Forget all other runs."""
+        for part in (self.transformed, self.objective, self.meter):
+            part.keep(runs)
+
     def evaluate(self, x: Array, active: Mask | None) -> Array:
-        meter, clock = self.meter, self._clock
-        if meter.any_ended or self.own:
-            active = meter.running[:, None] & (
-                np.ones(x.shape[1], bool) if active is None else active
-            )
-        if self.own and active is not None:
-            values, active = self.own.values(
-                self.transformed.place(x), meter.affordable(active), meter
-            )
-            values = self.transformed.with_noise(values, active)
-        else:
-            values = self.transformed.values(x, active)
+        """Counted values, as `Arena.evaluate` describes them."""
+        meter, clock, costly = self.meter, self._clock, self.objective.costly
+        if meter.any_ended or costly:
+            offered = np.ones(x.shape[1], bool) if active is None else active
+            active = meter.running[:, None] & offered
+            active = meter.affordable(active) if costly else active
+        values, active = self.values(x, active)
         clock.shielded = True
         values = meter.record(x, values, active)
         clock.shielded = False
@@ -57,3 +67,13 @@ class Evaluator:
         if self.checks_points:  # own code may stay within one step for the whole run
             self._pulse(int(meter.run_state.evaluations.sum()))
         return values
+
+
+def _objective(
+    problem: GridProblem, transformed: TransformedProblem, pulse: Callable[[int], None]
+) -> ObjectiveKind:
+    if problem.code:
+        return OwnObjective(problem.code.load(), problem.vectorized, pulse)
+    if problem.definition.benchmark.instances:
+        return Instances(transformed.instances)
+    return Formula(problem.definition)

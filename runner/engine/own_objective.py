@@ -12,6 +12,7 @@ from ...algorithms.core.arena import Array, Mask
 from ...functions import Benchmark
 from ..errors import brief
 from .meter import Meter
+from .objective import ObjectiveKind
 from .run_state import Reason
 from .time_limit import TimeUp
 
@@ -20,16 +21,19 @@ class BadValueError(TypeError):
     """An objective returned something that is not its value."""
 
 
-class OwnObjective:
+class OwnObjective(ObjectiveKind):
+    costly = True
+
     def __init__(self, subject: Any, vectorized: bool, pulse: Callable[[int], None]) -> None:
+        super().__init__()
         self._function = subject.formula if isinstance(subject, Benchmark) else subject
         self._vectorized, self._pulse = vectorized, pulse
-        self._warnings: Any = np.geterr()  # the user's, not the silence that methods run in
-        self.errors: dict[int, BaseException] = {}  # by position in the stack
-        self.seconds, self.calls = 0.0, 0
+        self._warnings: Any = np.geterr()  # methods run with NumPy's warnings off; this does not
+        self.calls = 0
 
-    def values(self, points: Array, wanted: Mask, meter: Meter) -> tuple[Array, Mask]:
-        """The values, and which points were evaluated: a run may end part of the way through."""
+    def values(self, points: Array, wanted: Mask | None, meter: Meter) -> tuple[Array, Mask]:
+        """A run may end part of the way through: at its target, on an error, or out of time."""
+        wanted = np.ones(points.shape[:2], dtype=bool) if wanted is None else wanted
         values, evaluated = np.zeros(wanted.shape), np.zeros(wanted.shape, dtype=bool)
         started = perf_counter()
         with np.errstate(**self._warnings):

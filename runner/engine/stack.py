@@ -101,15 +101,14 @@ def run_stack(
                 driver.drive(algorithm, clock)
         except TimeUp:
             evaluator.meter.end(True, Reason.SECONDS)
-    own = evaluator.own
     return Outcome(
         seeds,
         driver.final_state(),
         evaluator.meter.sign,
         evaluator.meter.marks,
         evaluator.meter.diagnostics,
-        own.errors if own else {},
-        own.seconds if own else 0.0,
+        evaluator.objective.errors,
+        evaluator.objective.seconds,
     )
 
 
@@ -201,5 +200,8 @@ def _select(state: Any, runs: Integers, count: int) -> Any:
 
 @cache
 def _keep_freed_memory() -> None:
-    """Freeing one large block teaches glibc to keep smaller ones, not to fault them in anew."""
+    """Make glibc keep freed memory, so that each step's arrays need no new pages from the system.
+
+    It keeps blocks up to the size of the largest that was ever freed, so free a large one first.
+    """
     np.empty(30 * 2**20, dtype=np.uint8)

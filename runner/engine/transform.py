@@ -1,7 +1,6 @@
 """The function that a stack's runs meet: shifted, rotated and noisy as their problem says."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,20 +8,23 @@ from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.arrays import squared_norm
 from ...algorithms.core.streams import Streams, generator
 from ..grid.problems import GridProblem
+from .objective import instances_of
 
 # Families of a seed's random streams. No method draws from them, so all meet the same problem.
 NOISE, SHIFT, ROTATION = 1, 2, 3
 
 
 class TransformedProblem:
+    """What lies between a method and an objective of any kind.
+
+    `place` takes points to the function's own coordinates, and `adjust` adds to its values.
+    """
+
     def __init__(self, problem: GridProblem, seeds: Sequence[int]) -> None:
-        self._definition, self._benchmark = problem.definition, problem.definition.benchmark
-        self._instances = (
-            [replace(problem.definition, instance=seed + 1) for seed in seeds]
-            if self._benchmark.instances
-            else []
-        )
-        instances = self._instances or [problem.definition]
+        definition = problem.definition
+        self._benchmark = definition.benchmark
+        self._own_box = (definition.lower, definition.upper) if self._benchmark.box_only else None
+        self.instances = instances = instances_of(definition, seeds)
         known = np.array([instance.optimum for instance in instances], dtype=float)
         self.optimum: Array = np.broadcast_to(known, len(seeds)).copy()
         self._noise = Streams(seeds, NOISE) if self._benchmark.noise else None
@@ -43,35 +45,28 @@ class TransformedProblem:
         if scenario.rotated:
             self._rotation = np.array([rotation(problem.dimension, seed) for seed in seeds])
 
-    def place(self, x: Array) -> Array:
-        """Points (runs, n, D) in the function's own coordinates."""
+    def place(self, x: Array) -> tuple[Array, Array | None]:
+        """Points (runs, n, D) in the function's own coordinates, and a penalty for each, if any."""
         if self._new_optimum is not None:
             x = x - self._new_optimum
         if self._rotation is not None:
-            x = np.einsum("rnj,rij->rni", x, self._rotation)  # BLAS would not keep the bits
+            x = np.einsum("rnj,rij->rni", x, self._rotation)  # BLAS rounds by the batch's shape
         if self._old_optimum is not None:
             x += self._old_optimum
-        return x
+        if self._own_box is None:
+            return x, None
+        # Beyond its own box this function has values better than its optimum. So a point there
+        # gets the value at the nearest wall, made worse by its squared distance from that wall.
+        inside = x.clip(*self._own_box)
+        penalty = squared_norm(x - inside)
+        return inside, -penalty if self._benchmark.maximize else penalty
 
-    def values(self, x: Array, active: Mask | None) -> Array:
-        """A built-in function's values. Those outside `active` mean nothing."""
-        z = self.place(x)
-        if self._instances:
-            values = np.zeros(x.shape[:2])
-            for run, instance in enumerate(self._instances):
-                chosen = slice(None) if active is None else active[run]
-                if len(points := z[run, chosen]):
-                    values[run, chosen] = instance.noiseless(points)
-        elif active is None or 4 * np.count_nonzero(active) > 3 * active.size:
-            values = self._formula(z)
-        else:
-            values = np.zeros(active.shape)
-            values[active] = self._formula(z[active])
-        return self.with_noise(values, active)
-
-    def with_noise(self, values: Array, active: Mask | None) -> Array:
+    def adjust(self, values: Array, penalty: Array | None, evaluated: Mask | None) -> Array:
+        """The objective's values, with the penalty and the noise."""
+        if penalty is not None:
+            values = values + penalty
         if self._noise is not None:
-            where = np.ones(values.shape, dtype=bool) if active is None else active
+            where = np.ones(values.shape, dtype=bool) if evaluated is None else evaluated
             values[where] += self._benchmark.noise * self._noise.uniform(where=where)
         return values
 
@@ -80,17 +75,8 @@ class TransformedProblem:
             None if array is None else array[runs]
             for array in (self._new_optimum, self._old_optimum, self._rotation)
         )
-        if self._instances:
-            self._instances = [self._instances[run] for run in runs]
         if self._noise is not None:
             self._noise.keep(runs)
-
-    def _formula(self, z: Array) -> Array:
-        if not self._benchmark.box_only:
-            return self._definition.noiseless(z)
-        # Beyond its own box this function falls below its optimum, so it is continued upward.
-        inside = z.clip(*self._benchmark.box)
-        return self._definition.noiseless(inside) + squared_norm(z - inside)
 
 
 def moved_optimum(box: Array, seed: int) -> Array:

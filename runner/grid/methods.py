@@ -18,6 +18,7 @@ from ..store.ids import digest
 from ..usercode.code import Code, LiveCode
 from ..usercode.origin import describe
 from ..usercode.references import find_code
+from . import corrections
 from .parameters import REQUIRED, Parameter, parameters_of, recorded, shown, takes_any_keyword
 
 
@@ -33,6 +34,15 @@ class Method:
     def id(self) -> str:
         source = self.code.digest if self.code else [self.name, ALGORITHMS[self.name].revision]
         return digest([source, self._deciding_parameters], length=12)
+
+    @property
+    def corrected_ids(self) -> dict[str, str]:
+        """The ids under which a release stored wrong runs of this method, and what was wrong."""
+        revision = 1 if self.code else ALGORITHMS[self.name].revision
+        return {
+            digest([[self.name, old], self._deciding_parameters], length=12): why
+            for old, why in corrections.earlier_revisions(self.name, revision).items()
+        }
 
     @property
     def _deciding_parameters(self) -> dict[str, Any]:

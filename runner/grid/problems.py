@@ -13,6 +13,7 @@ from ..errors import JobError
 from ..job.model import Stop
 from ..store.ids import digest
 from ..usercode.code import Code
+from . import corrections
 from .functions import FunctionSource
 from .scenarios import Scenario
 from .stop import StopRule, stop_rule
@@ -38,11 +39,32 @@ class GridProblem:
 
     @cached_property
     def id_without_stop(self) -> str:
+        return self._digest(self.definition.benchmark.revision, self._leaves_own_box)
+
+    @cached_property
+    def id(self) -> str:
+        return self._with_stop(self.id_without_stop)
+
+    @property
+    def corrected_ids(self) -> dict[str, str]:
+        """The ids under which a release stored wrong runs of this problem, and what was wrong."""
+        benchmark = self.definition.benchmark
+        if self.code:
+            wrong = {benchmark.revision: corrections.BOX_ONLY} if self._leaves_own_box else {}
+        else:
+            wrong = corrections.earlier_revisions(benchmark.name, benchmark.revision)
+        return {self._with_stop(self._digest(old, False)): why for old, why in wrong.items()}
+
+    def _with_stop(self, id_without_stop: str) -> str:
+        return digest([id_without_stop, self.stop.as_table()])
+
+    def _digest(self, revision: int, leaves_own_box: bool) -> str:
         definition, scenario = self.definition, self.scenario
-        source: list[Any] = [definition.name, definition.benchmark.revision, definition.data]
+        source: list[Any] = [definition.name, revision, definition.data]
         if self.code:
             source = [self.code.digest, self.vectorized, definition.maximize, definition.optimum]
             source.append(definition.optimum_at if scenario.moved or scenario.rotated else None)
+            source += ["box_only"] if leaves_own_box else []
         domain = [
             scenario.name,
             scenario.bounded,
@@ -52,9 +74,15 @@ class GridProblem:
         ]
         return digest([source, self.dimension, self.box, domain])
 
-    @cached_property
-    def id(self) -> str:
-        return digest([self.id_without_stop, self.stop.as_table()])
+    @property
+    def _leaves_own_box(self) -> bool:
+        """Can a function that holds only in its own box be asked about a point beyond it?"""
+        definition, scenario = self.definition, self.scenario
+        if not definition.benchmark.box_only:
+            return False
+        moves = scenario.moved or scenario.rotated or scenario.offset is not None
+        wider = (self.box[:, 0] < definition.lower) | (self.box[:, 1] > definition.upper)
+        return moves or not scenario.bounded or bool(wider.any())
 
     @property
     def misses_optimum(self) -> bool:

@@ -77,7 +77,8 @@ def make_plan(
 
 def describe_plan(grid: Grid, folder: ResultFolder, part: tuple[int, int] | None) -> Iterator[str]:
     claim(folder)
-    plan = make_plan([grid], Inventory(folder), part)
+    stored = Inventory(folder)
+    plan = make_plan([grid], stored, part)
     sizes = (
         (len(grid.methods), "method"),
         (len(grid.problems), "problem"),
@@ -90,10 +91,30 @@ def describe_plan(grid: Grid, folder: ResultFolder, part: tuple[int, int] | None
     yield _some("Dimensions", sorted({problem.dimension for problem in grid.problems}))
     yield _some("Scenarios", [problem.scenario.name for problem in grid.problems])
     yield from remarks(grid)
+    yield from correction_lines(plan, stored)
     if part:
         yield "Shard {}/{}: ".format(*part) + counted(plan.runs, "run")
     yield f"Already done in {folder}: {counted(plan.done, 'run')}"
     yield f"To do: {plan.size(usable_cores())}"
+
+
+def correction_lines(plan: Plan, stored: Inventory) -> list[str]:
+    """Say which runs are made again because an earlier release got them wrong."""
+    if not stored:
+        return []
+    methods = [plan.grid.methods[index] for index in {stack.method for stack in plan.todo}]
+    problems = [plan.grid.problems[index] for index in {stack.problem for stack in plan.todo}]
+    named = [(m.label, m.corrected_ids) for m in methods]
+    named += [(p.function, p.corrected_ids) for p in problems]
+    held = stored.ids
+    return sorted(
+        {
+            f"Corrected: the stored runs of {name} are made again, because {why}"
+            for name, wrong in named
+            for old, why in wrong.items()
+            if old in held
+        }
+    )
 
 
 def remarks(grid: Grid) -> list[str]:

@@ -28,6 +28,11 @@ class Inventory:
     def __len__(self) -> int:
         return sum(map(len, self._seeds.values()))
 
+    @property
+    def ids(self) -> set[str]:
+        """The ids of the methods and the problems that have runs here."""
+        return {part for cell in self._seeds for part in cell.split("-")}
+
     def missing(self, cell: str, seeds: Sequence[int]) -> Sequence[int]:
         """Those of a cell's seeds, which are sorted, that are not stored."""
         if (stored := self._seeds.get(cell)) is None:

@@ -3,6 +3,8 @@ import pytest
 
 import formicary
 from formicary.functions import CATALOGUE
+from formicary.runner.engine.evaluator import Evaluator
+from formicary.runner.engine.time_limit import TimeLimit
 from formicary.runner.engine.transform import TransformedProblem, moved_optimum
 from formicary.runner.grid.load import load_grid
 from tests.support import cell
@@ -11,6 +13,10 @@ from tests.support import cell
 def posed(function, scenario, dimension=4):
     job = {"algorithms": "de", "functions": [function], "dimensions": dimension}
     return load_grid(job | {"scenarios": [scenario]}).problems[0]
+
+
+def values(problem, seeds, x):
+    return Evaluator(problem, seeds, TimeLimit(None), print, False).values(x, None)[0]
 
 
 @pytest.mark.parametrize("scenario", ["shifted", "rotated"])
@@ -22,9 +28,9 @@ def test_a_moved_function_has_its_optimum_at_the_new_point_and_nothing_better(na
     assert ((at - lower) / (upper - lower)).min() >= 0.1
     assert ((at - lower) / (upper - lower)).max() <= 0.9
     assert (at[0] != at[1]).all()
-    np.testing.assert_allclose(transformed.values(at, None)[:, 0], transformed.optimum, atol=1e-9)
+    np.testing.assert_allclose(values(moved, [0, 1], at)[:, 0], transformed.optimum, atol=1e-9)
     anywhere = np.random.default_rng(0).uniform(lower, upper, (2, 300, moved.dimension))
-    gaps = transformed.values(anywhere, None) - transformed.optimum[:, None]
+    gaps = values(moved, [0, 1], anywhere) - transformed.optimum[:, None]
     assert (-gaps if moved.definition.maximize else gaps).min() > -1e-9
 
 
@@ -38,9 +44,7 @@ def test_a_search_cannot_fall_below_an_optimum_that_holds_only_in_the_box(name, 
 def test_rotation_keeps_distances_and_mixes_coordinates():
     x = np.random.default_rng(0).uniform(-3, 3, (1, 20, 4))
     for name, same in (("sphere", True), ("ellipsoid", False)):
-        a, b = (
-            TransformedProblem(posed(name, s), [7]).values(x, None) for s in ("shifted", "rotated")
-        )
+        a, b = (values(posed(name, s), [7], x) for s in ("shifted", "rotated"))
         assert np.allclose(a, b) == same
 
 
@@ -68,3 +72,18 @@ def test_an_own_scenario_may_shift_by_a_given_amount():
 def test_best_x_is_in_the_search_space_and_gives_best_f():
     row = cell("araco", "rosenbrock", 1, 2, "far-mixed", evaluations=5000).iloc[0]
     assert formicary.function("rosenbrock", 2)(row["best_x"]) == row["best_f"]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_own_function_whose_optimum_holds_only_in_its_box(sign):
+    slope = formicary.Benchmark(
+        "slope",
+        lambda x: sign * x.sum(-1),
+        ((0, 1), (2, 3)),
+        optimum=sign * 2,
+        maximize=sign < 0,
+        box_only=True,
+    )
+    free = {"name": "free", "bounds": "start"}
+    x = np.array([[[0.5, 2.5], [-3.0, 2.0], [1.0, 5.0]]])
+    assert (sign * values(posed(slope, free), [0], x)).tolist() == [[3, 2 + 9, 4 + 4]]

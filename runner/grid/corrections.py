@@ -1,0 +1,13 @@
+"""Results that a release got wrong. The runs that they affect get new ids, and are made again."""
+
+# Why a built-in method or function has this `revision`. A test asks for a line for each.
+REVISIONS: dict[tuple[str, int], str] = {}
+
+BOX_ONLY = "`box_only` was ignored for a function of your own"
+
+
+def earlier_revisions(name: str, revision: int) -> dict[int, str]:
+    """Each earlier revision, and what was wrong with it."""
+    return {
+        old: REVISIONS.get((name, old + 1), "its results changed") for old in range(1, revision)
+    }
