@@ -7,10 +7,11 @@ from typing import Any
 from ...functions import CATALOGUE, SUITES, Benchmark, Problem
 from ..errors import JobError
 from ..job.model import FunctionEntry
-from ..job.names import FUNCTION_GROUP, find, installed, unknown
+from ..job.names import FUNCTION_GROUP, installed, unknown
 from ..job.values import Box, box_dimension
 from ..usercode.code import Code, LiveCode
 from ..usercode.references import find_code
+from .plugins import built_in, plugin
 
 OWN_KEYS = ("optimum", "optimum_at", "maximize", "vectorized", "files")
 
@@ -51,23 +52,22 @@ def sources_of(entry: FunctionEntry, folder: Path) -> list[FunctionSource]:
         sources = sources_of(entry.model_copy(update={"name": subject.benchmark}), folder)
         return [replace(sources[0], only_dimension=subject.dimension)]
     if isinstance(subject, Benchmark) and CATALOGUE.get(subject.name) is subject:
-        subject = subject.name
+        return [_built_in(entry, subject.name)]
     if not isinstance(subject, str):
         code: Code = LiveCode(subject)
         return [_own(entry, code, subject.name if isinstance(subject, Benchmark) else code.name)]
     if ":" in subject:
         code = find_code(subject, folder, entry.files)
         return [_own(entry, code, code.name)]
-    if name := find(subject, CATALOGUE):
+    if found := plugin(subject, FUNCTION_GROUP):
+        return [_own(entry, find_code(found[1], folder), found[0])]
+    if name := built_in(subject, CATALOGUE):
         return [_built_in(entry, name)]
-    if suite := find(subject, SUITES):
+    if suite := built_in(subject, SUITES):
         if entry.label:
             raise JobError("a suite takes no label", ("label",))
         return [_built_in(entry, member) for member in SUITES[suite]]
-    plugins = installed(FUNCTION_GROUP)
-    if name := find(subject, plugins):
-        return [_own(entry, find_code(plugins[name], folder), name)]
-    raise unknown("function", subject, [*CATALOGUE, *SUITES, *plugins])
+    raise unknown("function", subject, [*CATALOGUE, *SUITES, *installed(FUNCTION_GROUP)])
 
 
 def _built_in(entry: FunctionEntry, name: str) -> FunctionSource:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from ..errors import JobError
 from ..job import limits
 from ..job.model import Job, Stop, as_table
+from . import plugins
 from .functions import FunctionSource, sources_of
 from .methods import Method, methods_of
 from .parameters import shown
@@ -47,7 +48,7 @@ class Grid:
 
 def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
     """`folder_of(key)` is the folder against which that key's paths are read."""
-    notes: list[str] = []
+    notes = list(plugins.notes_on(job))
     scenarios = _each("scenarios", job.scenarios, lambda entry: [scenario_of(entry)], 1000)
     scenarios = list(dict.fromkeys(scenarios))
     if len({scenario.name for scenario in scenarios}) < len(scenarios):

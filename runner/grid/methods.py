@@ -20,6 +20,7 @@ from ..usercode.origin import describe
 from ..usercode.references import find_code
 from . import corrections
 from .parameters import REQUIRED, Parameter, parameters_of, recorded, shown, takes_any_keyword
+from .plugins import built_in, plugin
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,12 +112,11 @@ def _source(entry: AlgorithmEntry, folder: Path) -> tuple[str, Code | None, dict
         if ":" in subject:
             code = find_code(subject, folder, entry.files)
             return code.name, code, {}
-        if name := find(subject, ALGORITHMS):
+        if found := plugin(subject, ALGORITHM_GROUP):
+            return found[0], find_code(found[1], folder), {}
+        if name := built_in(subject, ALGORITHMS):
             return name, None, {}
-        plugins = installed(ALGORITHM_GROUP)
-        if name := find(subject, plugins):
-            return name, find_code(plugins[name], folder), {}
-        raise unknown("algorithm", subject, [*ALGORITHMS, *plugins])
+        raise unknown("algorithm", subject, [*ALGORITHMS, *installed(ALGORITHM_GROUP)])
     preset = {}
     if not isinstance(subject, type) and hasattr(subject, "step"):
         if not dataclasses.is_dataclass(subject):
@@ -125,8 +125,8 @@ def _source(entry: AlgorithmEntry, folder: Path) -> tuple[str, Code | None, dict
         current = {key: getattr(subject, key) for key in defaults}
         preset = {key: value for key, value in current.items() if value != defaults[key].default}
         subject = type(subject)
-    for name, built_in in ALGORITHMS.items():
-        if subject is built_in:
+    for name, algorithm in ALGORITHMS.items():
+        if subject is algorithm:
             return name, None, preset
     code = LiveCode(subject)
     return code.name, code, preset
