@@ -9,16 +9,30 @@ from pathlib import Path
 VERSION = "0.1.0"
 
 LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "ray", "cma", "ioh", "opfunu-core")
+# Not job files: a user may keep their own in jobs/, and a manifest records the one that ran.
+SOURCE_ENDINGS = {".py", ".html", ".css", ".js", ".j2"}
 
 
 @cache
 def build() -> str:
-    """The version and a digest of the code that workers run: checkouts share a version number."""
-    package, digest = Path(__file__).parent.parent, hashlib.sha256()
-    for folder in ("algorithms", "functions", "runner/grid", "runner/engine", "runner/store"):
-        for path in sorted((package / folder).glob("*.py")):
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    """The version and a digest of all the source: checkouts share a version number."""
+    digest = hashlib.sha256()
+    for name, path in source_files():
+        digest.update(name.encode() + path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{VERSION}+{digest.hexdigest()[:8]}"
+
+
+def source_files() -> list[tuple[str, Path]]:
+    """Every file of code or template, under a name that is the same in any install."""
+    root = Path(__file__).parent.parent
+    # In a checkout the package's own files lie beside the four folders; once installed, above them.
+    top = root / "formicary" if (root / "formicary/__init__.py").is_file() else root
+    found = {path.name: path for path in top.glob("*.py")}
+    for folder in ("algorithms", "functions", "jobs", "runner"):
+        for path in (root / folder).rglob("*"):
+            if path.suffix in SOURCE_ENDINGS:
+                found[path.relative_to(root).as_posix()] = path
+    return sorted(found.items())
 
 
 def versions() -> dict[str, str]:
