@@ -7,10 +7,11 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from .backends.in_process import InProcessBackend
 from .errors import JobError
 from .grid.grid import Grid
 from .grid.manifest import manifest_of
-from .schedule.backend import Backend, InProcessBackend
+from .schedule.backend import Backend
 from .schedule.cores import usable_cores
 from .schedule.plan import Plan, correction_lines, count_runs, make_plan, remarks
 from .schedule.progress import Progress, say

@@ -9,7 +9,8 @@ import pyarrow as pa
 from ...algorithms.core.arena import Integers
 from ..grid.methods import Method
 from ..grid.problems import GridProblem
-from ..store.schema import SCHEMA, cell_id, run_id
+from ..store.ids import cell_id, run_id
+from ..store.schema import SCHEMA
 from .run_state import Reason
 from .stack import Outcome
 

@@ -17,7 +17,7 @@ from ..grid.methods import Method
 from ..grid.problems import GridProblem
 from ..job.job_file import BUNDLED
 from ..job.names import find
-from ..store.schema import cell_id
+from ..store.ids import cell_id
 from ..text import plain
 
 Row = dict[str, Any]

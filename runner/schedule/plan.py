@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from ..grid.grid import Grid
 from ..store.folder import ResultFolder
+from ..store.ids import cell_id
 from ..store.inventory import Inventory
 from ..store.manifest import claim
-from ..store.schema import cell_id
 from ..text import counted, duration, rough
 from .cores import usable_cores
 from .shards import shard

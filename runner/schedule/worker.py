@@ -12,8 +12,8 @@ from ..engine.rows import rows_of
 from ..engine.stack import run_stack
 from ..grid.grid import Grid
 from ..store.failures import Failure
+from ..store.ids import cell_id
 from ..store.parts import encode
-from ..store.schema import cell_id
 from ..usercode.origin import describe
 from .tasks import TASK_SECONDS, Stack, Task
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from .folder import ResultFolder
-from .schema import run_id
+from .ids import run_id
 
 FAILURES = "failures"
 

@@ -17,3 +17,11 @@ def _bytes_digest(data: Any) -> str:
     if isinstance(data, np.ndarray):
         data = data.astype("<f8").tobytes()
     return hashlib.sha256(data).hexdigest()
+
+
+def cell_id(method_id: str, problem_id: str) -> str:
+    return f"{method_id}-{problem_id}"
+
+
+def run_id(cell: str, seed: int) -> str:
+    return f"{cell}-{seed}"

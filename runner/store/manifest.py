@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from ..errors import StoreError
 from ..version import VERSION
 from .folder import ResultFolder
-from .schema import cell_id
+from .ids import cell_id
 
 T = TypeVar("T")
 

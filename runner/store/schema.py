@@ -30,11 +30,3 @@ SCHEMA = pa.schema(
         ("diagnostics", pa.string()),
     ]
 )
-
-
-def cell_id(method_id: str, problem_id: str) -> str:
-    return f"{method_id}-{problem_id}"
-
-
-def run_id(cell: str, seed: int) -> str:
-    return f"{cell}-{seed}"

@@ -1,0 +1,40 @@
+"""The backend that is this process: one task at a time, with no Ray."""
+
+from collections.abc import Callable
+from typing import Self
+
+from threadpoolctl import threadpool_limits
+
+from ..grid.grid import Grid
+from ..schedule.backend import Crash
+from ..schedule.tasks import Task
+from ..schedule.worker import TaskResult, run_task
+
+
+class InProcessBackend:
+    slots = 1
+
+    def __init__(self, grid: Grid, on_progress: Callable[[Task, int], None]) -> None:
+        self._grid, self._on_progress = grid, on_progress
+        self._task: Task | None = None
+        self.in_flight = 0
+
+    def __enter__(self) -> Self:
+        self._threads = threadpool_limits(1)  # as on a worker: BLAS threads can change bits
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._threads.restore_original_limits()
+
+    def has_room(self) -> bool:
+        return self._task is None
+
+    def submit(self, task: Task) -> None:
+        self._task, self.in_flight = task, 1
+
+    def collect(self, wait: bool) -> list[tuple[Task, TaskResult | Crash]]:
+        if not wait or (task := self._task) is None:
+            return []
+        result = run_task(self._grid, task, lambda count: self._on_progress(task, count))
+        self._task, self.in_flight = None, 0
+        return [(task, result)]
