@@ -11,6 +11,7 @@ from .backends.in_process import InProcessBackend
 from .errors import JobError
 from .grid.grid import Grid
 from .grid.manifest import manifest_of
+from .log import log
 from .schedule.backend import Backend
 from .schedule.cores import usable_cores
 from .schedule.plan import Plan, correction_lines, count_runs, make_plan, remarks
@@ -52,6 +53,7 @@ def run_job(
     manifest = manifest_of(name, grids, published, before if stored else None, bool(plan.todo))
     write_manifest(folder, manifest)
     stored.parts.set_damaged_aside()
+    log.info("planned %s: %d runs, of which %s holds %d", name, plan.runs, folder, plan.done)
     if not quiet:
         for line in _opening_lines(name, grids, plan, stored, folder, resources):
             say(line)

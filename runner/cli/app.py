@@ -10,7 +10,7 @@ import typer
 from ..errors import FormicaryError
 from ..version import build
 from . import authoring, clusters, results, running
-from .options import BAD_INPUT
+from .options import BAD_INPUT, Verbose
 
 app = typer.Typer(
     name="formicary",
@@ -46,6 +46,7 @@ def overview(
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
+    verbose: Verbose = False,
 ) -> None:
     """Run grids of optimizers on test functions, and compare them.
 

@@ -3,8 +3,9 @@
 import re
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
+from .. import log
 from ..errors import JobError, brief
 
 RUNS_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -27,6 +28,17 @@ Address = Annotated[
 ]
 Shard = Annotated[str | None, Option(metavar="I/N", help="Only part I of N, from 1/N to N/N.")]
 NoReport = Annotated[bool, Option("--no-report", help="Store the runs, and build no tables.")]
+
+
+def _show_log(context: Context, asked: bool) -> None:
+    if asked:
+        context.find_root().with_resource(log.verbose())
+
+
+Verbose = Annotated[
+    bool,
+    Option("--verbose", "-v", callback=_show_log, help="Log what is planned, sent and stored."),
+]
 Reference = Annotated[
     str | None, Option(metavar="METHOD", help="Count wins against this one. Default: the first.")
 ]

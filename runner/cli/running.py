@@ -36,6 +36,7 @@ def run(
     optimum: opt.Optimum = None,
     maximize: opt.Maximize = False,
     vectorized: opt.Vectorized = False,
+    verbose: opt.Verbose = False,
 ) -> None:
     """Run a job and print its table. Running again resumes.
 
@@ -97,6 +98,7 @@ def reproduce(
     out: opt.Out = None,
     workers: opt.Workers = None,
     address: opt.Address = None,
+    verbose: opt.Verbose = False,
 ) -> None:
     """Run a paper's protocols, and judge each of its published figures."""
     from ..papers.protocols import protocol

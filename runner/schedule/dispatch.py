@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from ..grid.grid import Grid
-from ..store.failures import Failure, write_failures
+from ..log import log
+from ..store.failures import Failure, summarize, write_failures
 from ..store.folder import ResultFolder
 from ..store.parts import commit
+from ..text import counted
 from .backend import Backend, Crash
 from .progress import Progress
 from .task_queue import TaskQueue
@@ -23,22 +25,27 @@ def dispatch(
         if isinstance(result, Crash):
             progress.forget(task)
             if queue.retry(task):
+                log.info("retrying %s: %s", _described(grid, task), result.cause)
                 return
             stack = task.stacks[0]
             lost = failures_of(grid, stack, stack.seeds, result.cause, result.details)
             result = TaskResult(failures=lost)
         if result.part:
-            commit(folder, result.part)
+            name = commit(folder, result.part)
+            log.debug("stored %s in %s", counted(result.runs, "run"), name)
         if result.failures:
             write_failures(folder, result.failures)
             failures.extend(result.failures)
+            for line in summarize(result.failures):
+                log.info("failed: %s", line)
         queue.learn(task, result)
         progress.finish(task, result)
 
     try:
         while queue or backend.in_flight:
             while queue and backend.has_room():
-                backend.submit(queue.take())
+                backend.submit(task := queue.take())
+                log.debug("sent %s", _described(grid, task))
             for task, result in backend.collect(wait=True):
                 settle(task, result)
             progress.show()
@@ -48,3 +55,11 @@ def dispatch(
                 settle(task, result)
         raise
     return failures
+
+
+def _described(grid: Grid, task: Task) -> str:
+    first = task.stacks[0]
+    method, problem = grid.methods[first.method], grid.problems[first.problem]
+    cell = f"{method.label} on {problem.function}, {problem.dimension}-D, {problem.scenario.name}"
+    others = f" and {counted(len(task.stacks) - 1, 'other stack')}" * (len(task.stacks) > 1)
+    return f"{counted(task.runs, 'run')} ({cell}{others})"

@@ -26,8 +26,11 @@ def encode(batches: Sequence[pa.RecordBatch]) -> bytes:
     return sink.getvalue().to_pybytes()
 
 
-def commit(folder: ResultFolder, part: bytes) -> None:
-    folder.write(f"{RUNS}/part-{uuid.uuid4().hex[:16]}-{zlib.crc32(part):08x}.parquet", part)
+def commit(folder: ResultFolder, part: bytes) -> str:
+    """Store a part for good, and give its name."""
+    name = f"{RUNS}/part-{uuid.uuid4().hex[:16]}-{zlib.crc32(part):08x}.parquet"
+    folder.write(name, part)
+    return name
 
 
 class Parts:
