@@ -18,6 +18,20 @@ ALL = "all"
 
 
 class Comparison:
+    """The ranks and significance tests of an experiment's methods.
+
+    It guarantees that:
+
+    - every test orders runs the same way: first those that reached the target, by the evaluations
+      they needed; then the others, by their error, or by their value if no optimum is known;
+    - runs are compared only within one problem, and cells without runs are left out;
+    - "worse", "win" and "loss" need a rank-sum test that is significant after Holm's correction
+      for the other tests on that problem;
+    - where no outcome could be significant, the result is "too few seeds", never a tie.
+
+    `reference` is the method that wins and losses are counted against; by default, the first.
+    """
+
     def __init__(self, experiment: Experiment, reference: str | None = None) -> None:
         self.experiment = experiment
         methods, runs = experiment.methods, experiment.runs
@@ -69,7 +83,7 @@ class Comparison:
         table = table[np.isfinite(loss) & (standings["standing"] != ALONE)]
         least = table.sort_values(["loss", "rank"], kind="stable").drop_duplicates("problem")
         leader = problem.map(pd.Series(least.index, index=least["problem"]))
-        # Mostly the leader is the best by rank too, whose tests are already made.
+        # The cell with the least loss usually also ranks best. Then `standings` has its tests.
         tested = leader.map(standings["p_holm"].isna() & (standings["standing"] == BEST)).eq(True)
         tests = pd.concat([standings.loc[tested, ["a12", "p_holm"]], self._tests(leader[~tested])])
         tests = tests.reindex(table.index)

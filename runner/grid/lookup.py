@@ -9,9 +9,28 @@ from .plugins import built_in, plugin
 
 
 def function(name: str, dimension: int | None = None, instance: int = 1) -> Problem:
-    """A test function: `p(x)` for x of shape (..., D), with `p.lower`, `p.upper`, `p.optimum`.
+    """Look up a built-in or installed test function, to call it yourself.
 
-    A function of fixed dimension needs no `dimension`. Only BBOB's functions have instances.
+    Parameters
+    ----------
+    name : str
+        A name that `formicary list` shows.
+    dimension : int, optional
+        The number of coordinates. A function of fixed dimension needs none.
+    instance : int, default 1
+        Which instance of a BBOB function. The other built-in functions ignore it.
+
+    Returns
+    -------
+    Problem
+        Call it on points of shape (..., D). It has `lower`, `upper` and `optimum`.
+
+    Examples
+    --------
+    >>> import formicary
+    >>> sphere = formicary.function("sphere", 2)
+    >>> float(sphere([3, 4])), sphere.optimum
+    (25.0, 0.0)
     """
     if found := plugin(name, FUNCTION_GROUP):
         benchmark = find_code(found[1], Path()).load()
