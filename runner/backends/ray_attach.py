@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 from ..errors import ClusterError, first_line
-from .ray_local import QUIET, environment, reread_environment
+from .ray_local import QUIET, environment
+from .ray_private import has_local_node, reread_environment
 
 KNOCK_SECONDS = 3.0
 CLIENT_ATTEMPTS = 4  # the server behind ray:// dies in some starts: ray-project/ray#63202
@@ -66,9 +67,8 @@ def attached(address: str, show_prints: bool) -> Iterator[None]:
         knock(address, 10001 if address.startswith("ray://") else 6379, grpc=in_clear)
     with environment(QUIET):
         import ray
-        from ray._private.services import find_node_ids
 
-        if "://" not in address and not find_node_ids():
+        if "://" not in address and not has_local_node():
             raise ClusterError(
                 f"--address {address} needs a Ray node on this machine, and none runs here; "
                 "from outside the cluster, use ray://HOST:10001 or `formicary submit`"

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import ClusterError, first_line
-from . import cleanup
+from . import cleanup, ray_private
 
 OBJECT_STORE_BYTES = 400 * 2**20
 LONGEST_TEMP_PATH = 25  # Ray adds about 80 bytes, and a socket's path holds 107
@@ -90,19 +90,10 @@ def _swept_folder() -> Iterator[str]:
         yield scratch
 
 
-def reread_environment() -> None:
-    """Ray reads these two settings once a process, which may have been before we set them."""
-    from ray._private import ray_constants
-    from ray._raylet import AuthenticationTokenLoader
-
-    ray_constants.ENABLE_RAY_CLUSTER = os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER") != "0"
-    AuthenticationTokenLoader.instance().reset_cache()
-
-
 def _start(cores: int, scratch: str, show_prints: bool) -> None:
     import ray
 
-    reread_environment()
+    ray_private.reread_environment()
     try:
         ray.init(
             address="local",
@@ -111,7 +102,7 @@ def _start(cores: int, scratch: str, show_prints: bool) -> None:
             object_store_memory=OBJECT_STORE_BYTES,
             logging_level=logging.ERROR,
             log_to_driver=show_prints,
-            _temp_dir=scratch,
+            **ray_private.temp_folder_option(scratch),
         )
     except Exception as error:
         raise ClusterError(f"Ray did not start: {first_line(error)}; try --workers 0") from error
