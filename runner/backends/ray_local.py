@@ -2,23 +2,19 @@
 
 import logging
 import os
-import re
 import secrets
-import signal
 import socket
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 
 from ..errors import ClusterError, first_line
 from . import cleanup, ray_private
 
 OBJECT_STORE_BYTES = 400 * 2**20
 LONGEST_TEMP_PATH = 25  # Ray adds about 80 bytes, and a socket's path holds 107
-AUTOSCALER = re.compile(rb"/ray/autoscaler/\w+/monitor\.py\0")
 
 QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -69,7 +65,7 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
         try:
             with environment(settings), environment(fenced) as users_own:
                 _start(cores, scratch, show_prints)
-            _end_autoscaler(scratch)
+            ray_private.stop_autoscaler()
             yield users_own
         finally:
             if "ray" in sys.modules:
@@ -106,17 +102,6 @@ def _start(cores: int, scratch: str, show_prints: bool) -> None:
         )
     except Exception as error:
         raise ClusterError(f"Ray did not start: {first_line(error)}; try --workers 0") from error
-
-
-def _end_autoscaler(scratch: str) -> None:
-    """It has no use on one machine, and would hold up Ray's shutdown for a second.
-
-    `ray start` has --no-monitor for this, but `ray.init` has nothing like it.
-    """
-    for process in cleanup.survivors(scratch):
-        with suppress(OSError):
-            if AUTOSCALER.search(Path(f"/proc/{process}/cmdline").read_bytes()):
-                os.kill(process, signal.SIGKILL)
 
 
 def _temp_base() -> str:

@@ -1,6 +1,7 @@
 """Every use of Ray's private names. Check this file first after an upgrade of Ray."""
 
 import os
+from contextlib import suppress
 from typing import Any
 
 
@@ -26,3 +27,16 @@ def has_local_node() -> bool:
 def temp_folder_option(folder: str) -> dict[str, Any]:
     """The keyword of `ray.init` that puts Ray's logs and sockets into `folder`."""
     return {"_temp_dir": folder}
+
+
+def stop_autoscaler() -> None:
+    """Kill the autoscaler of the Ray that this process started, through Ray's own handle on it.
+
+    It has no use on one machine, and would hold up Ray's shutdown for a second. `ray start` has
+    --no-monitor for this, but `ray.init` has nothing like it. If another version of Ray keeps the
+    handle elsewhere, this does nothing, and the shutdown takes that second.
+    """
+    with suppress(ImportError, AttributeError, TypeError):
+        from ray._private import worker
+
+        worker._global_node.kill_monitor(check_alive=False)
