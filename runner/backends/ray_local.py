@@ -49,7 +49,7 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
     """Yields the user's own values of the variables that the workers inherit changed."""
     # Ray's head asks cloud metadata servers who hosts it, whatever its settings. A proxy that
     # refuses keeps that on this machine: the port is bound, so nothing else can listen on it.
-    with _swept_folder() as scratch, socket.socket() as closed_port:
+    with _scratch_folder() as scratch, socket.socket() as closed_port:
         closed_port.bind(("127.0.0.1", 0))
         proxy = f"http://127.0.0.1:{closed_port.getsockname()[1]}"
         fenced = {
@@ -73,11 +73,11 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
 
 
 @contextmanager
-def _swept_folder() -> Iterator[str]:
+def _scratch_folder() -> Iterator[str]:
     """A folder for Ray. It goes, with what is left of Ray, however this process ends."""
     scratch = os.path.realpath(tempfile.mkdtemp(prefix="ant", dir=_temp_base()))
     with subprocess.Popen(
-        [sys.executable, "-I", "-S", cleanup.__file__, scratch],
+        cleanup.command(scratch),
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

@@ -16,7 +16,7 @@ import formicary
 from tests.paced import local_rows, paced_job
 from tests.support import COMMAND, assert_same_rows, command, parts, start, stored, wait_for, write
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc and POSIX signals")
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux process titles")
 
 
 def marked(mark):
@@ -137,8 +137,8 @@ def connections(process):
 
 
 def title(process):
-    with suppress(OSError):
-        return b" ".join(Path(f"/proc/{process.pid}/cmdline").read_bytes().lower().split(b"\0")[:3])
+    with suppress(psutil.Error):
+        return os.fsencode(" ".join(process.cmdline()[:3]).lower())
     return b""
 
 
