@@ -58,7 +58,7 @@ def verdicts(experiment: Experiment) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*DESCRIBED, *FOUND, "note", "title"])
 
 
-def run_state(table: pd.DataFrame) -> pd.DataFrame:
+def count_verdicts(table: pd.DataFrame) -> pd.DataFrame:
     """How many of each table's figures got each verdict."""
     own = table[table["role"] != RIVAL]
     reading = own["algorithm"].where(own["role"] == READING, "")

@@ -9,7 +9,7 @@ from typing import Any
 from ...analysis.analysis import Analysis
 from ...analysis.cells import PROBLEM
 from ...analysis.comparison import BEST, TIED
-from ...analysis.verdicts import run_state
+from ...analysis.verdicts import count_verdicts
 from .. import conclusions
 from ..tables import published
 from ..tables.numbers import factor, percent, precise, scientific, short_count
@@ -134,7 +134,7 @@ def _published(analysis: Analysis) -> Iterator[str]:
 def _tally(frame: Any) -> Iterator[str]:
     kinds, widths = ("reproduced", "better", "worse", "differs", "not_run"), (10, 7, 6, 8, 8)
     yield from ("", _line("", [kind.replace("_", " ") for kind in kinds], widths))
-    for row in run_state(frame).to_dict("records"):
+    for row in count_verdicts(frame).to_dict("records"):
         reading = f", as {row['other_reading']}" if row["other_reading"] else ""
         counts = [str(row[kind]) for kind in kinds]
         yield _line(f"{row['paper']}, Table {row['table']}{reading}", counts, widths)

@@ -180,7 +180,7 @@ def _robustness(analysis: Analysis) -> Iterator[Table]:
 
 
 def _tally(analysis: Analysis) -> Table:
-    frame = verdicts.run_state(analysis.published)
+    frame = verdicts.count_verdicts(analysis.published)
     used = [
         name
         for name in frame
