@@ -22,8 +22,45 @@ class UnavailableError(ValueError):
 class Benchmark:
     """A test function and what is known about it.
 
-    `formula(x, *data)` maps points of shape (..., D) to values of shape (...). A value must
-    depend on its own point alone, to the bit: use ufuncs, `sum(-1)` and `einsum`, not BLAS.
+    Put one in a job's `functions`, or call `problem` to evaluate it yourself.
+
+    Parameters
+    ----------
+    name : str
+        Its name in tables and plots.
+    formula : callable
+        `formula(x, *data)` maps points of shape (..., D) to values of shape (...). A value must
+        depend on its own point alone, to the bit: use ufuncs, `sum(-1)` and `einsum`, not BLAS.
+    box : (lower, upper), or a tuple of such pairs
+        The search box: one pair for all coordinates, or one for each.
+    optimum : float or callable, optional
+        The best value, or a function that computes it from the `Problem`.
+    optimum_at : float, sequence or callable, optional
+        A point that has the best value, or a function that computes it from the `Problem`. One
+        number stands for every coordinate. Scenarios that move the optimum need it.
+    dimension : int, optional
+        The function's only dimension, if it has just one.
+    min_dimension, max_dimension : int, optional
+        Otherwise, the range of its dimensions. By default it starts at 1 and has no end.
+    maximize : bool, default False
+        Whether higher values are better.
+    box_only : bool, default False
+        Whether values better than `optimum` exist outside the box.
+    noise : float, default 0
+        Each evaluation adds a uniform draw from [0, noise).
+    data : callable, optional
+        `data(dimension)` gives a tuple of further arguments of `formula`, such as a shift.
+    instances : bool, default False
+        Whether to call `formula(x, instance)`. The run with seed s gets instance s + 1.
+    revision : int, default 1
+        Raise it when the values change, so that stored runs are not reused.
+
+    Examples
+    --------
+    >>> import formicary
+    >>> cone = formicary.Benchmark("cone", lambda x: abs(x).sum(-1), (-5, 5), optimum=0)
+    >>> float(cone.problem(3)([1, -2, 3]))
+    6.0
     """
 
     name: str
@@ -31,15 +68,15 @@ class Benchmark:
     box: Interval | tuple[Interval, ...]
     optimum: float | Callable[[Problem], float] | None = None
     optimum_at: float | Sequence[float] | Callable[[Problem], ArrayLike] | None = None
-    dimension: int | None = None  # None: any between the next two
+    dimension: int | None = None
     min_dimension: int = 1
     max_dimension: int | None = None
     maximize: bool = False
-    box_only: bool = False  # better values than the optimum exist outside the box
-    noise: float = 0.0  # each evaluation adds a uniform draw from [0, noise)
-    data: Callable[[int], tuple[Array, ...]] | None = None  # others' numbers, by dimension
-    instances: bool = False  # seed s meets instance s + 1, passed as `formula(x, instance)`
-    revision: int = 1  # raise it when values change, so that stored runs are not reused
+    box_only: bool = False
+    noise: float = 0.0
+    data: Callable[[int], tuple[Array, ...]] | None = None
+    instances: bool = False
+    revision: int = 1
 
     def refuses(self, dimension: int) -> str | None:
         """Why the function does not exist in this dimension, if it does not."""
@@ -52,6 +89,7 @@ class Benchmark:
         return None
 
     def problem(self, dimension: int | None = None, instance: int = 1) -> Problem:
+        """This function in one dimension. Raises ValueError if it does not exist there."""
         dimension = self.dimension if dimension is None else dimension
         if dimension is None:
             raise ValueError(f"{self.name} takes any dimension: say which")
@@ -62,7 +100,35 @@ class Benchmark:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A test function at one dimension. Call it on points of shape (..., D)."""
+    """A test function at one dimension. Call it on points of shape (..., D).
+
+    Get one from `formicary.function` or `Benchmark.problem`, which check the dimension.
+
+    Parameters
+    ----------
+    benchmark : Benchmark
+        The function.
+    dimension : int
+        The number of coordinates, D.
+    instance : int, default 1
+        Which instance, if the function has instances.
+    data : tuple of arrays, optional
+        What `benchmark.data` gives for this dimension.
+
+    Returns
+    -------
+    float or ndarray
+        A call gives a number for one point, and an array of shape (...) for many.
+
+    Examples
+    --------
+    >>> import formicary
+    >>> problem = formicary.function("sphere", 2)
+    >>> problem([[0, 0], [1, 2]]).tolist()
+    [0.0, 5.0]
+    >>> problem.optimum_at.tolist(), problem.bounds.shape
+    ([0.0, 0.0], (2, 2))
+    """
 
     benchmark: Benchmark = field(repr=False)
     dimension: int
@@ -88,7 +154,7 @@ class Problem:
         return self.benchmark.formula(x, *self.data)
 
     def as_benchmark(self) -> Benchmark:
-        """This very instance, for every seed."""
+        """A `Benchmark` that gives every seed this instance, in place of one each."""
         return Benchmark(
             f"{self.name}(instance={self.instance})",
             self.noiseless,

@@ -33,11 +33,46 @@ def run(
 ) -> pd.DataFrame:
     """Run a job, or what is left of it, and return all its runs.
 
-    `job` is a file, the name of a bundled job, or a dict with a job file's keys, in which
-    functions and algorithms may be Python objects. `out` defaults to results/NAME. `workers`
-    defaults to every core; 0 runs in this process, without Ray. Runs that fail raise a
-    `RuntimeWarning`, are listed in `out`/failures, and are tried again by the next call.
-    `report=False` skips the tables and plots, and `quiet=True` the progress.
+    Parameters
+    ----------
+    job : str, path or dict
+        A job file, the name of a bundled job, or a dict with a job file's keys. In a dict,
+        functions and algorithms may be Python objects.
+    out : str or path, optional
+        The result folder, or an s3:// URI. The default is results/NAME. Runs that it already
+        holds are not made again.
+    workers : int, optional
+        How many cores to use; by default, all. 0 runs in this process, without Ray.
+    address : str, optional
+        The address of a running Ray cluster, to use in place of this machine.
+    report : bool, default True
+        Whether to write the tables and plots to `out`/report.
+    quiet : bool, default False
+        Whether to hide the progress.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each stored run of the job, as `load` gives them.
+
+    Raises
+    ------
+    FormicaryError
+        If the job is wrong, or the folder or the cluster cannot be used.
+
+    Warns
+    -----
+    RuntimeWarning
+        If runs fail. They are listed in `out`/failures, and the next call tries them again.
+
+    Examples
+    --------
+    >>> import formicary
+    >>> job = {"algorithms": ["de", "pso"], "functions": "sphere", "dimensions": 2,
+    ...        "seeds": 3, "stop": {"evaluations": 100}}
+    >>> runs = formicary.run(job, "study", workers=0, report=False, quiet=True)
+    >>> runs["algorithm"].tolist()
+    ['de', 'de', 'de', 'pso', 'pso', 'pso']
     """
     grid = load_grid(job if isinstance(job, Mapping) else os.fspath(job))
     folder = ResultFolder(out or default_folder(grid.name))
@@ -51,9 +86,35 @@ def run(
 
 
 def load(folder: Location, columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """The runs of a folder's current job, each once, in the job's order.
+    """Read the runs of a result folder.
 
-    `folder` is a path or an s3:// URI. Naming `columns` saves the memory of the traces.
+    Parameters
+    ----------
+    folder : str or path
+        The result folder, or an s3:// URI.
+    columns : sequence of str, optional
+        The columns to read; by default, all. Leaving out the traces saves most of the memory.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each stored run of the folder's current job, each once, in the job's order.
+
+    Warns
+    -----
+    RuntimeWarning
+        If a file of runs is damaged. Its runs are left out.
+
+    Examples
+    --------
+    >>> import formicary
+    >>> job = {"algorithms": ["de", "pso"], "functions": "sphere", "dimensions": 2,
+    ...        "seeds": 3, "stop": {"evaluations": 100}}
+    >>> runs = formicary.run(job, "study", workers=0, report=False, quiet=True)
+    >>> formicary.load("study", ["algorithm", "seed", "evaluations"]).head(2)
+      algorithm  seed  evaluations
+    0        de     0          100
+    1        de     1          100
     """
     columns = columns and [choose("column", name, SCHEMA.names) for name in columns]
     experiment = Experiment(ResultFolder(folder))
@@ -63,6 +124,31 @@ def load(folder: Location, columns: Sequence[str] | None = None) -> pd.DataFrame
 
 
 def tables(folder: Location, reference: str | None = None) -> dict[str, pd.DataFrame]:
-    """The report's tables as numbers, under the names of their files. Writes nothing."""
+    """Compute the report's tables as numbers. Nothing is written.
+
+    Parameters
+    ----------
+    folder : str or path
+        The result folder, or an s3:// URI.
+    reference : str, optional
+        The method that wins and losses are counted against; by default, the job's first.
+
+    Returns
+    -------
+    dict of str to pandas.DataFrame
+        The tables, under the names of their files in the report. "summary" is always there;
+        another table is there if the runs give it rows.
+
+    Examples
+    --------
+    >>> import formicary
+    >>> job = {"algorithms": ["de", "pso"], "functions": "sphere", "dimensions": 2,
+    ...        "seeds": 3, "stop": {"evaluations": 100}}
+    >>> runs = formicary.run(job, "study", workers=0, report=False, quiet=True)
+    >>> formicary.tables("study")["summary"][["algorithm", "function", "runs"]]
+      algorithm function  runs
+    0        de   sphere     3
+    1       pso   sphere     3
+    """
     analysis = Analysis(Experiment(ResultFolder(folder)), reference)
     return {name: table.frame for name, table in all_tables(analysis).items()}

@@ -9,7 +9,22 @@ Place = tuple[str | int, ...]
 
 
 class FormicaryError(Exception):
-    """Base of the errors that describe bad input or a bad environment, not a bug."""
+    """Base of the errors that describe bad input or a bad environment, not a bug.
+
+    Parameters
+    ----------
+    message : str
+        One line that says what is wrong. `str(error)` gives it.
+
+    Examples
+    --------
+    >>> import formicary
+    >>> try:
+    ...     formicary.function("spere", 2)
+    ... except formicary.FormicaryError as error:
+    ...     print(error)
+    unknown function 'spere'; did you mean 'sphere'?
+    """
 
 
 class JobError(FormicaryError, ValueError):

@@ -51,28 +51,59 @@ def minimize(
 
     Parameters
     ----------
-    fun : takes a point (D,) and returns a number; with `vectorized`, takes (n, D) and returns
-        (n,). A `formicary.function` brings its own box, optimum and sense, and gives the
-        `standard` row of this seed (for BBOB, if its instance is seed + 1).
-    bounds : one (lower, upper) a coordinate, or `scipy.optimize.Bounds`.
-    algorithm : a name, a label such as "dasa-c(alpha=0.7)", or your own class or function.
-        The default, "araco", spends 750 evaluations an iteration and needs tens of thousands;
-        on a small budget, try "dasa", "acor" or "cma-es".
-    seed : None draws a fresh one.
-    evaluations : the exact budget. Default: 10,000 D, or none if `iterations` is given.
-    callback : called after each iteration with the best point, or with the result so far if its
-        one parameter is named `intermediate_result`. Returning True or raising `StopIteration`
-        ends the run.
-    options : the method's parameters.
-    x0 : a point to evaluate first, so that the result is no worse. It steers no method.
-    hard_bounds : False makes the box only a place to start.
-    optimum, target, stop_at_target : with a known optimum, success means coming within
-        `target` (default 1e-8) of it, and the run stops there.
+    fun : callable or Problem
+        Takes a point of shape (D,) and returns a number. A `formicary.function` brings its own
+        box and optimum, and knows whether to maximize. The result is then the run that a job
+        makes for this seed in the `standard` scenario (for BBOB, if the instance is seed + 1).
+    bounds : sequence of (lower, upper), or scipy.optimize.Bounds
+        One finite pair for each coordinate. A `formicary.function` needs none.
+    algorithm : str, class or callable, default "araco"
+        A name, a label such as "dasa-c(alpha=0.7)", or your own class or function. "araco"
+        spends 750 evaluations an iteration and needs tens of thousands; on a small budget, try
+        "dasa", "acor" or "cma-es".
+    evaluations : int or str, optional
+        The exact budget. The default is 10,000 D, or no limit if `iterations` is given.
+    seed : int, numpy.random.Generator or None, default 0
+        The same seed gives the same run. None draws a fresh one.
+    vectorized : bool, default False
+        Whether `fun` takes points of shape (n, D) and returns values of shape (n,).
+    args : tuple, optional
+        Further arguments of `fun`.
+    callback : callable, optional
+        Called after each iteration with the best point, or with the result so far if its one
+        parameter is named `intermediate_result`. Returning True or raising `StopIteration` ends
+        the run.
+    options : dict, optional
+        The method's parameters.
+    x0 : array_like, optional
+        A point to evaluate first, so that the result is no worse. No method starts from it.
+    hard_bounds : bool, default True
+        False makes the box only a place to start.
+    iterations : int, optional
+        Stop after this many iterations.
+    seconds : float, optional
+        Stop after this much time.
+    optimum : float, optional
+        The best value of `fun`, if it is known.
+    target : float, optional
+        Success means coming this close to `optimum`. The default is 1e-8.
+    stop_at_target : bool, default True
+        Whether the run ends when it reaches the target.
 
     Returns
     -------
-    OptimizeResult with `x`, `fun`, `nfev`, `nit`, `success` and `message`. With no known
-    optimum, `success` says that a finite value was found and that the callback did not stop it.
+    scipy.optimize.OptimizeResult
+        It has `x`, `fun`, `nfev`, `nit`, `success` and `message`. With no known optimum,
+        `success` says that a finite value was found and that the callback did not stop the run.
+
+    Examples
+    --------
+    >>> import formicary
+    >>> def cost(x):
+    ...     return (x[0] - 1) ** 2 + (x[1] + 2) ** 2
+    >>> result = formicary.minimize(cost, [(-5, 5), (-5, 5)], "dasa", evaluations=1000)
+    >>> result.x.round(1).tolist(), result.nfev
+    ([1.0, -2.0], 1000)
     """
     if target is not None and optimum is None and not isinstance(fun, Problem):
         raise ValueError("`target` is a distance from the optimum, so it needs `optimum`")
@@ -120,11 +151,31 @@ def minimize(
 
 
 def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., OptimizeResult]:
-    """A method for `scipy.optimize.minimize(fun, x0, bounds=..., method=...)`.
+    """Make a method for `scipy.optimize.minimize(fun, x0, bounds=..., method=...)`.
 
-    SciPy's `options` may hold `evaluations` (or `maxfev`), `iterations` (or `maxiter`), any other
-    keyword of `formicary.minimize`, and the method's parameters. Without `bounds`, the search
-    starts within max(1, |x0|) of `x0` and may go anywhere.
+    Parameters
+    ----------
+    algorithm : str, class or callable, default "araco"
+        As in `formicary.minimize`.
+    **parameters
+        The method's parameters.
+
+    Returns
+    -------
+    callable
+        Pass it as SciPy's `method`. SciPy's `options` may then hold `evaluations` (or `maxfev`),
+        `iterations` (or `maxiter`), any other keyword of `formicary.minimize`, and the method's
+        parameters. Without `bounds`, the search starts within max(1, |x0|) of `x0` and may go
+        anywhere.
+
+    Examples
+    --------
+    >>> import formicary
+    >>> from scipy import optimize
+    >>> result = optimize.minimize(lambda x: (x[0] - 3) ** 2, [0.0], bounds=[(-5, 5)],
+    ...                            method=formicary.scipy_method("dasa"), options={"maxfev": 500})
+    >>> result.x.round(1).tolist(), result.nfev
+    ([3.0], 500)
     """
     keywords = set(inspect.signature(minimize).parameters)
     synonyms = {"maxfev": "evaluations", "maxiter": "iterations"}

@@ -32,7 +32,16 @@ SEED_BITS = 31
 
 
 class Experiment:
-    """`cells` has a row a planned cell. `runs` has a row a stored run; its `cell` is that row."""
+    """The runs that a result folder held when it was opened.
+
+    `cells` has a row for each planned cell. `runs` has a row for each stored run, and its column
+    `cell` is the index into `cells`. It guarantees that:
+
+    - only the runs that the manifest plans count, and each counts once, however often it is stored;
+    - `runs` is sorted by cell, then by seed, whatever order the runs finished in;
+    - a damaged part is left out, and named in `parts.damaged`;
+    - nothing is written to the folder.
+    """
 
     def __init__(self, folder: ResultFolder) -> None:
         self.folder, self.manifest = folder, read_manifest(folder)

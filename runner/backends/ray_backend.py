@@ -53,6 +53,16 @@ def ray_backend(
 
 
 class RayBackend:
+    """Sends tasks to Ray's workers, one core each, and collects their results.
+
+    It guarantees that:
+
+    - `collect` returns each submitted task once, with its result, or with a `Crash` if its worker
+      died. Ray never retries a task; the caller decides that;
+    - no task runs on a node with another build of Formicary: that raises a `ClusterError`;
+    - `close` cancels this job's tasks on a `shared` cluster, which is one that outlives the job.
+    """
+
     def __init__(
         self,
         grid: bytes,

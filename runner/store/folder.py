@@ -24,6 +24,16 @@ def default_folder(job_name: str) -> str:
 
 
 class ResultFolder:
+    """The files of one experiment, by names such as "runs/part-1.parquet".
+
+    It guarantees that:
+
+    - a reader sees a file whole or not at all, even if the writer is killed;
+    - on a disk, a durable write is synced before the file gets its name;
+    - a failure to open, read or write raises a `StoreError` of one line;
+    - `show` and `str` leave out a URI's credentials, so they are safe in messages.
+    """
+
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.location = os.fspath(location)
         self._root = self.location.partition("://")[2].partition("?")[0].rpartition("@")[2]
