@@ -1,10 +1,13 @@
-"""Fast pieces that the formulas share. Each keeps a row's bits whatever rows are beside it."""
+"""Fast pieces that the formulas share.
+
+Each gives a point exactly the same value, whatever other points are in the same array.
+"""
 
 import numpy as np
 
 from .benchmark import Array
 
-# Up to here, adding whole columns beats a reduction over the last axis.
+# Up to this many coordinates, adding column by column is faster than `sum(-1)`.
 SHORT_AXIS = 4
 
 

@@ -16,7 +16,8 @@ from ..classic.planar import schaffer_rings
 from ..kernels import columns, squares, total
 from .data import read_numbers
 
-# T_8(1.2) as its recurrence gives it in doubles. The optimum sits exactly on this jump.
+# The Chebyshev polynomial T_8 at 1.2, with the rounding of its recurrence. The function jumps at
+# this value and its optimum lies exactly on the jump, so the last digits matter.
 CHEBYSHEV_HEIGHT = 72.66066687999998
 CHEBYSHEV_POWERS = np.vander(-1 + np.arange(289) / 144, 9).T.copy()
 HILBERT = 1 / (np.arange(1, 5)[:, None] + np.arange(4))
@@ -60,7 +61,7 @@ def lennard_jones(x: Array) -> Array:
 
 
 def weierstrass(z: Array) -> Array:
-    # Tripling the angle by its identities costs a fifth of 21 cosines.
+    # Each term triples the angle. Identities for that take a fifth of the time of 21 cosines.
     angle = 2 * pi * (z + 0.5)
     cos, sin = np.cos(angle), np.sin(angle)
     series = cos + 1

@@ -106,7 +106,7 @@ def _harmonics(x: Array, sines: Array, cosines: Array) -> Array:
 
 @lru_cache(maxsize=2)
 def _fletcher_powell_instance(n: int) -> tuple[Array, Array, Array, Array]:
-    # The legacy generator's stream is frozen, so every NumPy gives this instance.
+    # NumPy never changes the numbers of RandomState, so every version gives the same function.
     draw = np.random.RandomState(0)
     sines = draw.randint(-100, 101, (n, n)).astype(float)
     cosines = draw.randint(-100, 101, (n, n)).astype(float)

@@ -50,7 +50,7 @@ def kowalik(x: Array) -> Array:
     a, b, c, d = columns(x[..., None, :])
     dose = KOWALIK_DOSES
     misfit = squares(KOWALIK_RATES - a * (dose * dose + dose * b) / (dose * dose + dose * c + d))
-    return np.where(np.isnan(misfit), np.inf, misfit)  # 0/0 on a pole
+    return np.where(np.isnan(misfit), np.inf, misfit)  # where a denominator is zero, 0/0 gives NaN
 
 
 def hartmann(x: Array, sharpness: Array, centres: Array) -> Array:

@@ -7,7 +7,8 @@ from . import statistics
 from .comparison import Comparison
 from .statistics import ALPHA
 
-# A loss is large from here: in the median error, or in the median evaluations to the target.
+# Moving the optimum does much harm if it multiplies the median error, or the median evaluations
+# to the target, by at least these factors.
 LARGE_ERROR_FACTOR, LARGE_EVALUATION_FACTOR = 100.0, 3.0
 LEAST_ERROR = 1e-15
 
@@ -36,7 +37,8 @@ def bias_by_problem(comparison: Comparison, summary: pd.DataFrame) -> pd.DataFra
     if pairs.empty:
         return pd.DataFrame(columns=BY_PROBLEM)
 
-    # Errors under the target are all as good, so neither may gain from them.
+    # All errors under the target are equally good. Raise them to the target, so that 1e-12 against
+    # 1e-9 does not count as a thousandfold loss.
     floor = pairs["cell"].map(comparison.tolerance).clip(lower=LEAST_ERROR)
     before, after = (pairs[f"median_error{side}"].clip(lower=floor) for side in ("_standard", ""))
     solved = (pairs["success_rate"] > 0.5) & (pairs["success_rate_standard"] > 0.5)

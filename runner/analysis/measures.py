@@ -24,12 +24,14 @@ STATISTICS: dict[str, Callable[[Any], Any]] = {
 class Measured(NamedTuple):
     kind: str
     value: float  # NaN: no run succeeded, so there is nothing to take the statistic of
-    evaluations: float  # what it cost, in both counts
+    evaluations: float  # the runs' cost, in evaluations here and in iterations below
     iterations: float
 
 
 def measure(runs: pd.DataFrame, name: str, reading: dict[str, Any]) -> Measured | None:
-    """None if these runs cannot give the figure. `reading` holds a table's conventions:
+    """The figure called `name`, or None if these runs cannot give it.
+
+    `reading` says how the paper's table computed it:
 
     ratio: two diagnostic counters whose totals are divided.
     counts: "to_target" (the default) or "at_stop", over the successes; or "all_runs".

@@ -12,14 +12,14 @@ from scipy import stats
 Array = NDArray[np.float64]
 
 ALPHA = 0.05
-EXACT_UP_TO = 8  # runs a side; SciPy's own choice
+EXACT_UP_TO = 8  # the most runs in a sample for an exact test; SciPy uses the same limit
 FRIEDMAN_METHODS, FRIEDMAN_PROBLEMS = 3, 5
 
 
 class RankSums(NamedTuple):
     p: Array  # two-sided, not yet corrected
     a12: Array  # the chance that a run of the first beats one of the second; ties count half
-    least_p: Array  # the smallest that so many runs could give
+    least_p: Array  # the smallest p-value that samples of these sizes can give
 
 
 def rank_sums(pairs: Sequence[tuple[Array, Array]]) -> RankSums:

@@ -10,7 +10,7 @@ from .cells import PROBLEM
 from .experiment import Experiment
 
 RESAMPLES = 1000
-CHUNK = 2_000_000  # numbers in memory at once
+CHUNK = 2_000_000  # the most numbers that the bootstrap holds in one array
 
 
 def summarize(experiment: Experiment) -> pd.DataFrame:
@@ -80,7 +80,8 @@ def _ert(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _interval(spent: Any, success: Any) -> Any:
-    # The same resamples for all cells of one size: an interval depends on its cell alone.
+    # All cells with the same number of runs use the same random resamples, so that a cell's
+    # interval does not change when other cells are added to the job.
     size, random = spent.shape[1], np.random.default_rng(0)
     resampled = []
     for chunk in _chunks(np.arange(RESAMPLES), CHUNK // size):

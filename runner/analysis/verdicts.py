@@ -96,6 +96,8 @@ def _within(a: float, b: float, factor: float) -> bool:
 
 def _same_digits(printed: str, measured: float) -> bool:
     exact = Decimal(printed)
-    if not exact:  # a bare 0 shows no digits; read literally it would accept 0.4
+    # A paper that prints 0 does not say how it rounded. Taking it as "rounded to a whole number"
+    # would accept a measured 0.4 as equal.
+    if not exact:
         return False
     return abs(measured - float(exact)) <= 0.5 * 10.0 ** int(exact.as_tuple().exponent)

@@ -13,11 +13,11 @@ from .ray_local import QUIET, environment
 from .ray_private import has_local_node, reread_environment
 
 KNOCK_SECONDS = 3.0
-CLIENT_ATTEMPTS = 4  # the server behind ray:// dies in some starts: ray-project/ray#63202
+CLIENT_ATTEMPTS = 4  # the ray:// server sometimes fails to start: ray-project/ray#63202
 
 
 def knock(address: str, default_port: int, grpc: bool = False) -> None:
-    """Ray would retry a dead or wrong address for minutes."""
+    """Raise at once if nothing suitable listens at `address`. Ray would retry for minutes."""
     try:
         parts = urlsplit(address if "://" in address else f"//{address}")
         host, port = parts.hostname, parts.port or default_port
@@ -86,7 +86,7 @@ def _connect(address: str, show_prints: bool) -> None:
 
     for attempts_left in reversed(range(CLIENT_ATTEMPTS)):
         try:
-            with _silenced_stderr():  # Ray's C++ side would say the same thing first
+            with _silenced_stderr():  # Ray's C++ code would print the error that we explain
                 ray.init(address=address, logging_level=logging.ERROR, log_to_driver=show_prints)
             return
         except Exception as error:

@@ -30,7 +30,7 @@ def ray_backend(
     grid: Grid, workers: int | None, address: str | None, progress: Progress
 ) -> Iterator["RayBackend"]:
     """Ray at `address`; else the one that this process is connected to; else a private one."""
-    packed = cloudpickle.dumps(grid)  # first, since own code may refuse
+    packed = cloudpickle.dumps(grid)  # before Ray starts: a user's code may fail to pickle
     own_code = grid.has_own_code
     setup: dict[str, Any] = {
         "key": uuid.uuid4().hex,
@@ -44,7 +44,8 @@ def ray_backend(
         elif address:
             session.enter_context(attached(address, own_code))
         else:
-            # Ray puts the working directory first on a worker's path, where it could shadow.
+            # Ray puts the working directory first on a worker's import path, where a user's file
+            # could hide a module of the same name. So the workers get this process's path.
             setup["path"] = sys.path
             setup["environment"] = session.enter_context(local_ray(workers or 1, own_code))
         backend = RayBackend(packed, setup, workers, own_code, progress, shared=address is not None)
@@ -88,14 +89,15 @@ class RayBackend:
         self._said_waiting = False
         self.slots = self._count_slots()
         if shared:
-            self._ask_every_node("ping")  # another Formicary shows now, not in mid-run
+            self._ask_every_node("ping")  # find a node with another build before any run starts
 
     @property
     def in_flight(self) -> int:
         return len(self._running)
 
     def has_room(self) -> bool:
-        # A few spare tasks hide the driver's delay, and make an autoscaler add nodes.
+        # Queue a few more tasks than there are cores: then no worker waits for the driver to send
+        # the next, and a cluster's autoscaler sees a reason to add nodes.
         capped = self._shared and self._most is not None and self.slots >= self._most
         return self.in_flight < self.slots + (0 if capped else max(self.slots // 4, 1))
 
@@ -122,7 +124,7 @@ class RayBackend:
         return ended
 
     def close(self) -> None:
-        """Free a cluster that outlives this run."""
+        """Cancel the unfinished tasks, so that they do not keep a shared cluster busy."""
         if self._shared:
             with suppress(Exception):
                 for reply in self._running:

@@ -34,7 +34,7 @@ class Upload:
 
 
 def upload_of(job: str, out: str | None) -> Upload:
-    """The job file and the code that it names, laid out as here, and a script that runs them."""
+    """Collect the job file and its code, in their present layout, with a script to run them."""
     if not out or not ("://" in out or PurePosixPath(out).is_absolute()):
         raise JobError(
             "--out must be an absolute path on the cluster's head, or an s3:// URI: "
@@ -69,7 +69,7 @@ class Cluster:
         with self._asking():
             from ray.job_submission import JobSubmissionClient
 
-            logging.disable(logging.INFO)  # Ray narrates every upload
+            logging.disable(logging.INFO)  # Ray logs every upload at this level
             # Ray would let these override the address that the user gave.
             for name in ("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS"):
                 os.environ.pop(name, None)

@@ -14,16 +14,17 @@ from ..errors import ClusterError, first_line
 from . import cleanup, ray_private
 
 OBJECT_STORE_BYTES = 400 * 2**20
-LONGEST_TEMP_PATH = 25  # Ray adds about 80 bytes, and a socket's path holds 107
+LONGEST_TEMP_PATH = 25  # a socket's path may have 107 bytes, and Ray adds about 80 to ours
 
 QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
     "RAY_SCHEDULER_EVENTS": "0",
 }
-# Ray's node often knocks before its object store is up, and then sleeps a second. These keep
-# Ray's ten seconds of patience, in shorter naps. They are a pair: a user who sets one gets neither.
-SHORT_NAPS = {
+# Ray's node often tries to connect to its object store before that has started, and then waits a
+# second to try again. Trying every 50 ms, 200 times, starts sooner and still allows ten seconds.
+# The two settings only make sense together, so if the user has set either, we set neither.
+QUICK_RETRIES = {
     "RAY_raylet_client_connect_timeout_milliseconds": "50",
     "RAY_raylet_client_num_connect_attempts": "200",
 }
@@ -46,24 +47,30 @@ def environment(changes: Mapping[str, str]) -> Iterator[dict[str, str | None]]:
 
 @contextmanager
 def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
-    """Yields the user's own values of the variables that the workers inherit changed."""
+    """Start a private Ray, and shut it down afterwards.
+
+    Ray starts with changed proxy variables, which its workers inherit. This yields the user's own
+    values of them, for each worker to restore before it runs the user's code.
+    """
     # Ray's head asks cloud metadata servers who hosts it, whatever its settings. A proxy that
     # refuses keeps that on this machine: the port is bound, so nothing else can listen on it.
     with _scratch_folder() as scratch, socket.socket() as closed_port:
         closed_port.bind(("127.0.0.1", 0))
         proxy = f"http://127.0.0.1:{closed_port.getsockname()[1]}"
-        fenced = {
+        loopback_only = {
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds loopback, on Linux too
             **dict.fromkeys(("http_proxy", "HTTP_PROXY"), proxy),
             **dict.fromkeys(("no_proxy", "NO_PROXY"), "127.0.0.1,localhost,::1"),
         }
         # A token of this run's own, so that Ray writes none into the user's home.
         private = {"RAY_AUTH_TOKEN": secrets.token_hex(32), cleanup.MARK: scratch}
-        private["SPT_NOENV"] = "1"  # or a process that takes a title would overwrite the mark
-        naps = SHORT_NAPS if SHORT_NAPS.keys().isdisjoint(os.environ) else {}
-        settings = QUIET | naps | ONE_THREAD | private
+        # Ray renames its processes with setproctitle, which would overwrite their environment,
+        # and with it the variable by which the cleanup script finds them.
+        private["SPT_NOENV"] = "1"
+        retries = QUICK_RETRIES if QUICK_RETRIES.keys().isdisjoint(os.environ) else {}
+        settings = QUIET | retries | ONE_THREAD | private
         try:
-            with environment(settings), environment(fenced) as users_own:
+            with environment(settings), environment(loopback_only) as users_own:
                 _start(cores, scratch, show_prints)
             ray_private.stop_autoscaler()
             yield users_own
@@ -74,7 +81,7 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
 
 @contextmanager
 def _scratch_folder() -> Iterator[str]:
-    """A folder for Ray. It goes, with what is left of Ray, however this process ends."""
+    """A temporary folder for Ray. The cleanup script removes it, however this process ends."""
     scratch = os.path.realpath(tempfile.mkdtemp(prefix="ant", dir=_temp_base()))
     with subprocess.Popen(
         cleanup.command(scratch),

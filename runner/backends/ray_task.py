@@ -35,7 +35,7 @@ def work(key: str, packed_grid: bytes, packed_task: bytes, number: int, board: A
 
 
 def ping(key: str) -> None:
-    """Getting here shows that the node has our Formicary."""
+    """Does nothing. The entry point checks the node's build of Formicary before it calls this."""
 
 
 def last_words(key: str, number: int) -> tuple[str, str] | None:
@@ -73,7 +73,11 @@ def _crash_log(key: str, number: int) -> Iterator[IO[str]]:
 
 
 def entry_point() -> Callable[..., Any]:
-    """A function that travels whole, so that a node without our Formicary can still say so."""
+    """The function that Ray runs for every task.
+
+    It is nested so that its code is pickled, and not just its name. A node that lacks Formicary,
+    or has another build, can then still run it and report that.
+    """
 
     def formicary_task(setup: dict[str, Any], action: str, *arguments: Any) -> Any:
         import os
@@ -103,7 +107,10 @@ def entry_point() -> Callable[..., Any]:
 
 
 def board_class() -> type:
-    """An actor on which running tasks post their evaluations. It too travels whole."""
+    """The actor to which running tasks report how many evaluations they have made.
+
+    The class is nested so that its code is pickled, and it runs on a node without Formicary.
+    """
 
     class ProgressBoard:
         def __init__(self) -> None:

@@ -14,14 +14,14 @@ from ..store.manifest import claim
 from ..text import slug
 from .templates import render
 
-# Slurm reads #SBATCH lines by rules of its own, so only these characters may reach one.
+# Slurm does not quote #SBATCH lines as a shell does, so a value may hold only these characters.
 DIRECTIVE_VALUE = re.compile(r"[A-Za-z0-9_.,:+@-]+")
 
 
 @dataclass(frozen=True)
 class Request:
     nodes: int
-    shards: int | None  # given: a job array and a report job; else one Ray cluster
+    shards: int | None  # the size of a job array; None runs one Ray cluster instead
     cpus: int
     wishes: dict[str, str | None]  # sbatch's own options, by name
 

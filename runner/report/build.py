@@ -53,7 +53,7 @@ def build_report(
         write(f"report/plots/{plot.name}.pdf", plot.pdf)
     write(freshness.PAGE, page(analysis, tables, drawn))
 
-    # What an earlier report left would pass for current.
+    # Remove the files that only an earlier report had, or a reader would take them as current.
     for subfolder, endings in (("tables", (".csv", ".md", ".tex")), ("plots", (".svg", ".pdf"))):
         for name in folder.names(f"report/{subfolder}"):
             if name.endswith(endings) and f"report/{subfolder}/{name}" not in written:

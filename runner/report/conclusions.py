@@ -65,7 +65,7 @@ def _beaten_optima(analysis: Analysis) -> Iterator[str]:
 
 
 def answer(analysis: Analysis) -> list[str]:
-    """The first sentence is the headline."""
+    """The sentences that open a report. The first is its headline."""
     if len(analysis.published):
         return _reproduction(analysis.published)
     comparison, summary = analysis.comparison, analysis.summary
@@ -112,7 +112,7 @@ def _ranks(analysis: Analysis, dimension: object, scenario: object) -> pd.DataFr
 
 
 def _not_separated(ranks: pd.DataFrame, test: Any) -> Any:
-    """The first, and those that the test across problems does not put behind it."""
+    """The leading method, and those that are not significantly behind it across problems."""
     gap = ranks["mean_rank"] - ranks["mean_rank"].iloc[0]
     return ranks["algorithm"][(gap <= test.critical_difference) | (test.p >= ALPHA)].to_numpy()
 

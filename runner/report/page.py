@@ -15,7 +15,7 @@ from .plots.selection import Plot
 from .tables.comparison import MEASURES
 from .tables.table import Block, Table
 
-TABLE_ENTRIES = 4000  # of one table on the page; its files hold all
+TABLE_ENTRIES = 4000  # the most that the page shows of a table; the table's files hold all
 PUBLISHED_ENTRIES = 12_000
 PLOT_BYTES = 4_000_000
 JOBS, JOB_CHARACTERS = 50, 20_000
@@ -37,7 +37,8 @@ def page(analysis: Analysis, tables: dict[str, Table], plots: Sequence[Plot]) ->
     shown = {name: _shortened(table) for name, table in tables.items()}
     solved = (analysis.summary["success_rate"] > 0).mean() > 0.5 if len(analysis.summary) else False
     jobs = list(dict.fromkeys(tomli_w.dumps(grid.job) for grid in manifest.grids))
-    shown_jobs = [job for job in jobs if len(job) <= JOB_CHARACTERS][:JOBS]  # whole, or not at all
+    # A long job file is left out and not cut short, since a part of it would mislead.
+    shown_jobs = [job for job in jobs if len(job) <= JOB_CHARACTERS][:JOBS]
     return TEMPLATES.get_template("index.html").render(
         name=manifest.name,
         runs=len(experiment.runs),
@@ -85,7 +86,7 @@ def _shortened(table: Table) -> dict[str, Any]:
 
 
 def _embedded(plots: Sequence[Plot]) -> dict[str, list[tuple[Plot, str]]]:
-    """By kind, each with its image's address: in the page while that stays small."""
+    """The plots by kind, each with a data: URI, or with "" once PLOT_BYTES are used up."""
     by_kind: dict[str, list[tuple[Plot, str]]] = {}
     room = PLOT_BYTES
     for plot in plots:

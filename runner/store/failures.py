@@ -73,4 +73,4 @@ def _files(folder: ResultFolder) -> Iterator[tuple[str, list[Failure]]]:
             records = json.loads(folder.read(f"{FAILURES}/{name}") or b"")
             yield f"{FAILURES}/{name}", [Failure(**record) for record in records]
         except (ValueError, TypeError):
-            continue  # only a note on runs that are missing anyway
+            continue  # skipping a damaged file loses no result: its runs are tried again anyway

@@ -16,7 +16,7 @@ from ..text import slug
 
 STAGING = ".staging"
 ABANDONED_SECONDS = 600
-URI_SYNTAX = "%:/?@&=[]+"  # anything else, a space say, is part of a name
+URI_SYNTAX = "%:/?@&=[]+"  # other characters, such as a space, are percent-encoded
 
 
 def default_folder(job_name: str) -> str:
@@ -89,7 +89,7 @@ class ResultFolder:
                     stream.write(content)
 
     def move(self, name: str, new_name: str) -> None:
-        with self._trying("write to"), suppress(FileNotFoundError):  # another driver was first
+        with self._trying("write to"), suppress(FileNotFoundError):  # another driver moved it
             if self._on_disk:
                 Path(self._path(new_name)).parent.mkdir(exist_ok=True)
             self._fs.move(self._path(name), self._path(new_name))
@@ -99,7 +99,7 @@ class ResultFolder:
             self._fs.delete_file(self._path(name))
 
     def check_writable(self) -> None:
-        """Find out before the work, not after it."""
+        """Raise a `StoreError` now if results could not be stored, before any run is made."""
         probe = f".probe-{uuid.uuid4().hex}"
         self.write(f"runs/{probe}" if self._on_disk else probe, b"probe", durable=False)
         self.remove(f"runs/{probe}" if self._on_disk else probe)

@@ -14,11 +14,11 @@ from ...text import slug
 from .plain import to_csv
 
 LISTS = [field.name for field in SCHEMA if field.type.num_fields]
-FIRST_OWN_NUMBER = 1001  # BBOB's functions keep their numbers
+FIRST_OWN_NUMBER = 1001  # other functions are numbered from here, clear of BBOB's numbers
 
 
 def export_csv(experiment: Experiment, out: Path) -> Path:
-    """A row a run. Lists are written as JSON arrays."""
+    """Write one row for each run. Lists are written as JSON arrays."""
     path = out / "runs.csv"
     with path.open("w", encoding="utf-8", newline="") as stream:
         stream.write(",".join(SCHEMA.names) + "\n")
@@ -31,7 +31,7 @@ def export_csv(experiment: Experiment, out: Path) -> Path:
 
 
 def export_ioh(experiment: Experiment, out: Path) -> Path:
-    """A folder a method. `raw_y` is the error, or the value where the optimum is unknown."""
+    """Write one folder for each method. `raw_y` is the error, or with no optimum the value."""
     cells = experiment.cells.assign(title=_titles(experiment.cells))
     numbers = _function_numbers(cells["title"].unique())
     index: dict[tuple[Path, str], dict[int, dict[str, Any]]] = defaultdict(dict)

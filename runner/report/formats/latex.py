@@ -90,7 +90,7 @@ def _widths(block: Block) -> list[int]:
 
 
 def _column_groups(block: Block) -> Iterator[list[int]]:
-    """As many columns as fit a line, each group after the columns that name the rows."""
+    """Split a wide table into groups of columns that fit the page. Each repeats the row labels."""
     widths = [min(width, LONGEST_TEXT) + 2 for width in _widths(block)]
     group = list(range(block.labels))
     for column in range(block.labels, len(widths)):

@@ -123,7 +123,8 @@ def _published(analysis: Analysis) -> Iterator[str]:
                 yield _line(f"  {figure.method} {figure.measure}", entries, widths)
                 extras = (figure.counts, figure.rivals and f"rivals: {figure.rivals}")
                 yield from (_wrapped(extra, indent=6) for extra in extras if extra)
-    # A paper's figure has no printed numbers to judge, so its runs are shown as they are.
+    # Cells that repeat one of a paper's plots have no published number to be compared with, so
+    # they get the ordinary summary.
     cells = analysis.comparison.cells["cell_id"]
     judged = {cell for figure in analysis.experiment.manifest.published for cell in figure["cells"]}
     yield from _summary(analysis, ~cells.isin(judged))

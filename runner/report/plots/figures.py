@@ -20,7 +20,7 @@ class ErrorAxis:
     """A log scale on which an error of 0 is drawn at a floor, and says so."""
 
     def __init__(self, values: Array, target: float | None) -> None:
-        """`target`: where runs stop, if they do. Errors far under it mean nothing."""
+        """`target` is the error at which runs stop, if any. Far smaller errors are luck."""
         self.target = target
         positive = values[(values > 0) & np.isfinite(values)]
         least, most = (positive.min(), positive.max()) if len(positive) else (target or 1e-8,) * 2

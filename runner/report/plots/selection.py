@@ -34,7 +34,7 @@ class Plot:
 
 
 def make_plots(analysis: Analysis, limit: int, functions: Sequence[str] = ()) -> list[Plot]:
-    """At most `limit` of each kind. `functions` chooses whose plots come."""
+    """Draw at most `limit` plots of each kind. `functions` narrows those of single functions."""
     cells = analysis.comparison.cells.join(analysis.summary[["ert", "median_error"]])
     ranks = analysis.comparison.standings.groupby("algorithm", sort=False)["rank"].mean()
     cells = cells[cells["algorithm"].isin(ranks.nsmallest(MOST_METHODS).index)]
@@ -58,7 +58,7 @@ def make_plots(analysis: Analysis, limit: int, functions: Sequence[str] = ()) ->
 
 
 def _spread_out(items: Sequence[Any], limit: int) -> list[Any]:
-    """`limit` items from all over the sequence."""
+    """At most `limit` items, evenly spaced over the sequence."""
     if len(items) <= limit:
         return list(items)
     return [items[index] for index in np.linspace(0, len(items) - 1, limit).round().astype(int)]

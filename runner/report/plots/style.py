@@ -59,7 +59,7 @@ class Styles:
         }
 
     def spaced(self, method: str) -> dict[str, Any]:
-        """For a dense curve: few markers, each method's at other places."""
+        """The style of a curve with many points: few markers, staggered between the methods."""
         return self.line(method) | {"markevery": (0.02 + 0.037 * (self._index[method] % 6), 0.22)}
 
     def legend(self, figure: Figure, methods: Sequence[str]) -> None:
@@ -76,7 +76,7 @@ def house_style() -> Iterator[None]:
 
 
 def new_plot(title: str, rows: int) -> tuple[Figure, Axes]:
-    """Tall enough for `rows` names."""
+    """A new figure, tall enough to list `rows` names."""
     figure = Figure(figsize=(WIDTH, max(HEIGHT, 0.9 + 0.19 * rows)), layout="constrained")
     axes = figure.add_subplot()
     axes.set_title(textwrap.fill(title, 56))
@@ -103,7 +103,7 @@ def _power(value: float) -> str:
 
 
 def saved(figure: Figure) -> tuple[bytes, bytes]:
-    """As SVG and as PDF, without dates: the same runs give the same files."""
+    """The figure as SVG and as PDF. They hold no date, so the same runs give the same files."""
     svg, pdf = io.BytesIO(), io.BytesIO()
     figure.savefig(
         svg, format="svg", metadata={"Date": None, "Creator": None, "Type": None, "Format": None}

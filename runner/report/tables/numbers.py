@@ -42,7 +42,7 @@ def short_count(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Only all is 100%, and only none is 0%."""
+    """A share as a percentage. It is never rounded up to 100% or down to 0%."""
     if isnan(share):
         return NOTHING
     return f"{min(max(100 * share, 1), 99) if 0 < share < 1 else 100 * share:.0f}%"

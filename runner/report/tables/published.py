@@ -27,8 +27,8 @@ class Figure(NamedTuple):
     published: str
     measured: str
     verdict: str
-    counts: str  # the other count, where a paper confuses the two
-    rivals: str  # on the last row of a problem and measure
+    counts: str  # evaluations beside iterations, where a paper confuses the two
+    rivals: str  # the rivals' figures; only on the last row of a problem and measure
 
 
 def figures(frame: pd.DataFrame) -> Iterator[Figure]:

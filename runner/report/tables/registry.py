@@ -22,7 +22,7 @@ TEST = [Column("a12", "A12", fixed), Column("p_holm", "p (Holm)", _p)]
 
 
 def all_tables(analysis: Analysis) -> dict[str, Table]:
-    """The summary always; the others where the experiment gives them rows."""
+    """The tables by name: the summary, and every other table that has rows."""
     tables = [_summary(analysis)]
     if len(analysis.summary):
         tables += [*comparison_tables(analysis), *_statistics(analysis), *_robustness(analysis)]
