@@ -7,16 +7,16 @@ import numpy as np
 
 from ..core.algorithm import Algorithm, Footprint, parameter, population
 from ..core.arena import Arena, Array
-from ..core.arrays import pick, roulette, squared_norm
+from ..core.arrays import pick, roulette, squared_norm, transposed
 
 
 @dataclass
 class Archive:
-    x: Array  # (runs, D, k), unsorted: sums over the members then run along the fast axis
+    x: Array  # (runs, D, k), unsorted. Members come last, which makes sums over them fast.
     values: Array  # (runs, k)
 
     def replace_worst(self, x: Array, values: Array) -> None:
-        """In each run where the new point beats the worst member."""
+        """Put each run's new point in the place of its worst member, if it is better."""
         worst = self.values.argmax(1)
         (gained,) = (values < pick(self.values, worst)).nonzero()
         if len(gained):
@@ -36,15 +36,19 @@ class ACOR(Algorithm):
 
     def start(self, arena: Arena) -> Archive:
         x = arena.sample(self.archive)
-        return Archive(x.swapaxes(1, 2).copy(), arena.evaluate(x))
+        return Archive(transposed(x), arena.evaluate(x))
 
     def step(self, archive: Archive, arena: Arena) -> None:
+        # Each ant picks a member as its guide g, by the weight of the member's rank.
         run = np.arange(arena.runs)
         rank = self.rank_ceilings.searchsorted(arena.random.uniform(self.ants), side="right")
         guides = archive.x[run[:, None], :, pick(archive.values.argsort(1), rank)]
+
+        # It draws x_j from N(g_j, sigma_j), with sigma_j = xi Σ_e |x_ej - g_j| / (k - 1).
         offsets = archive.x[:, None] - guides[..., None]  # (runs, ants, D, k)
         moves = self.rotated_moves(offsets, arena) if self.rotate else self.moves(offsets, arena)
         ants = arena.clip(guides + self.xi / (self.archive - 1) * moves)
+
         values = arena.evaluate(ants)
         for ant in range(self.ants):
             archive.replace_worst(ants[:, ant], values[:, ant])
@@ -55,17 +59,23 @@ class ACOR(Algorithm):
 
     @cached_property
     def rank_ceilings(self) -> Array:
+        """Cumulative chances of the ranks l = 0, 1, ..., which weigh exp(-l² / (2 q² k²))."""
         weights = np.exp(-0.5 * (np.arange(self.archive) / (self.q * self.archive)) ** 2)
         ceilings = weights.cumsum()
         return ceilings / ceilings[-1]
 
     def moves(self, offsets: Array, arena: Arena) -> Array:
+        """Σ_e |x_ej - g_j| times a normal number, for each ant and coordinate j."""
         distance = np.einsum("...k->...", np.abs(offsets, out=offsets))
         return distance * arena.random.normal(self.ants, arena.dimension)
 
     def rotated_moves(self, offsets: Array, arena: Arena) -> Array:
-        """Build each ant's axes in turn, each toward a member far off the earlier ones."""
-        rest = np.ascontiguousarray(offsets.swapaxes(2, 3))  # (runs, ants, k, D)
+        """As `moves`, along axes that each ant builds from the archive, one at a time.
+
+        An axis points from the guide to a random member, less its parts along the earlier axes.
+        The longer that remainder is, the likelier the member is to be picked.
+        """
+        rest = transposed(offsets)  # (runs, ants, k, D)
         move = np.zeros((arena.runs, self.ants, arena.dimension))
         for _ in range(arena.dimension):
             lengths = squared_norm(rest)

@@ -9,7 +9,7 @@ from ..core.algorithm import parameter
 from ..core.arena import Arena, Array, Integers, Mask
 from .raco import RACO, Domain
 
-WIDEST_EXPANSION = 2.0**20
+WIDEST_EXPANSION = 2.0**20  # a cap on e, so that a long, stuck run keeps a finite box
 
 
 @dataclass
@@ -40,14 +40,15 @@ class ARACO(RACO):
 
     def step(self, domain: Domain, arena: Arena) -> None:
         assert isinstance(domain, RestlessDomain)
-        peak, gained = self.search_grid(domain, arena)
+        peak, gained = self.search_grid(domain, arena)  # eq. 1 to 5, and 12
         self.note_progress(domain, gained)
-        self.adjust_box(domain, peak, arena)
+        self.adjust_box(domain, peak, arena)  # eq. 6 to 11
         self.accelerate(domain, peak)
         self.refine(domain)
-        self.escape(domain, arena)
+        self.escape(domain, arena)  # eq. 13, 14
 
     def note_progress(self, domain: RestlessDomain, gained: Mask) -> None:
+        """Note the grid step of a new best, and count the iterations since a gain of 10%."""
         domain.best_step[gained] = domain.grid_step[gained].clip(0.1, 1)
         leapt = gained & (domain.best_f <= 0.9 * domain.anchor)
         domain.anchor[leapt] = domain.best_f[leapt]
@@ -55,6 +56,7 @@ class ARACO(RACO):
         domain.stagnant = np.where(leapt, 0, domain.stagnant + 1)
 
     def accelerate(self, domain: RestlessDomain, peak: Integers) -> None:
+        """Raise Δ1 while a peak stays at an edge, and Δ2 while it stays inside."""
         low, high = self.edges(domain, peak)
         last = domain.divisions[:, None]
         at_end = (peak == 0) | (peak == last)

@@ -8,7 +8,7 @@ from ..core.algorithm import Algorithm, Footprint, ParameterError, parameter
 from ..core.arena import Arena, Array, Integers, Mask
 from ..core.arrays import keep_better, pick, spread, squared_norm
 
-WIDEST_SCALE = 1e9  # flat to within rounding; keeps an endless descent from overflowing
+WIDEST_SCALE = 1e9  # the pheromone is flat by then; without a cap, endless gains overflow it
 
 
 @dataclass(frozen=True)
@@ -67,20 +67,15 @@ class DASA(Algorithm):
         )
 
     def step(self, search: Search, arena: Arena) -> None:
-        paths = self.draw_paths(search, arena, self.ants)
-        weights = arena.random.uniform(self.ants, arena.dimension) * (self.max_weight or self.base)
-        np.floor(weights, out=weights)
-        weights += 1  # omega
+        paths = self.draw_paths(search, arena, self.ants)  # eq. 1
+        chance = arena.random.uniform(self.ants, arena.dimension)
+        weights = np.floor(chance * (self.max_weight or self.base)) + 1  # omega: 1, 2, ...
         self.add_elite(search, paths, weights)
         stuck = self.redraw_zero_paths(search, paths, arena)
-        central = (paths == np.rint(search.centre)[:, None]).sum((1, 2), dtype=np.int32)
-        arena.count("central_choices", central * ~stuck)
-        arena.count("choices", self.ants * arena.dimension * ~stuck)
+        self.count_choices(search, paths, stuck, arena)
 
-        candidates = search.graph.differences(paths)
-        candidates *= weights
-        candidates += search.x[:, None]  # eq. 2
-        candidates = arena.clip(candidates)
+        delta = search.graph.differences(paths)
+        candidates = arena.clip(search.x[:, None] + weights * delta)  # eq. 2
         values = arena.evaluate(candidates, ~stuck[:, None] if stuck.any() else None)
         winner = values.argmin(1)
         search.improved = keep_better(
@@ -88,7 +83,7 @@ class DASA(Algorithm):
         )
         search.last_weights = pick(weights, winner)
         self.move_pheromone(search, pick(paths, winner))
-        self.tally(search, winner, stuck, arena)
+        self.count_outcomes(search, winner, stuck, arena)
         if stuck.any():
             self.restart(search, stuck, arena)
 
@@ -113,12 +108,8 @@ class DASA(Algorithm):
         scale = (search.global_scale - search.local_scale)[runs, None, None]
         width = np.maximum(scale * (reach / 4), 1e-300)  # the vertices span z in [-4, 4]
         first, last = np.arctan((-reach - centre) / width), np.arctan((reach - centre) / width)
-        paths = arena.random.uniform(count, arena.dimension, where=where) * (last - first)
-        paths += first
-        np.tan(paths, out=paths)
-        paths *= width
-        paths += centre
-        return np.rint(paths, out=paths)
+        chance = arena.random.uniform(count, arena.dimension, where=where)
+        return np.rint(centre + width * np.tan(first + chance * (last - first)))  # draws from eq. 1
 
     def add_elite(self, search: Search, paths: Array, weights: Array) -> None:
         """The plain method has no elitist ant."""
@@ -140,13 +131,21 @@ class DASA(Algorithm):
         return stuck
 
     def move_pheromone(self, search: Search, winning_path: Array) -> None:
+        """After a gain, centre it on the winner and widen it. Otherwise it narrows and drifts."""
         gain, left = search.improved, 1 - self.evaporation
         search.global_scale *= np.where(gain, 1 + self.scale_up, 1 - self.scale_down)
         np.minimum(search.global_scale, WIDEST_SCALE, out=search.global_scale)
         search.local_scale = np.where(gain, search.global_scale / 2, search.local_scale * left)
         search.centre = np.where(gain[:, None], winning_path, search.centre * left)
 
-    def tally(self, search: Search, winner: Integers, stuck: Mask, arena: Arena) -> None:
+    def count_choices(self, search: Search, paths: Array, stuck: Mask, arena: Arena) -> None:
+        """The diagnostics of the paper's Table 1."""
+        central = (paths == np.rint(search.centre)[:, None]).sum((1, 2), dtype=np.int32)
+        arena.count("central_choices", central * ~stuck)
+        arena.count("choices", self.ants * arena.dimension * ~stuck)
+
+    def count_outcomes(self, search: Search, winner: Integers, stuck: Mask, arena: Arena) -> None:
+        """The diagnostics of the paper's Table 2."""
         last_ant_won = winner == self.ants - 1
         arena.count("contests", ~stuck)
         arena.count("improvements", search.improved)
@@ -188,7 +187,5 @@ class DASAGreedy(DASA):
     ) -> Array:
         paths = super().draw_paths(search, arena, count, where)
         central = spread(np.rint(search.centre if where is None else search.centre[where]), count)
-        paths -= central
-        paths *= arena.random.uniform(count, arena.dimension, where=where) >= self.alpha
-        paths += central
-        return paths
+        free = arena.random.uniform(count, arena.dimension, where=where) >= self.alpha
+        return central + free * (paths - central)

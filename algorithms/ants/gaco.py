@@ -16,7 +16,7 @@ class Stage:
     upper: Array
     elite: Array
     elite_f: Array
-    votes: Mask  # the quadrant of each iteration's best ant, (runs, I_k, D): never 2^D entries
+    votes: Mask  # (runs, I_k, D): is an iteration's best ant in a coordinate's upper half?
     vote_f: Array
 
 
@@ -51,6 +51,8 @@ class GACO(Algorithm):
             self.sweep(stage, arena)
         else:
             best, stage.vote_f[:, turn] = self.try_ants(stage, self.scatter(stage, arena), arena)
+            # Of the 2^D quadrants (eq. 3), the best ant's gains 1/D of pheromone (eq. 4). All
+            # deposits are equal, so they are stored as votes, and other quadrants not at all.
             stage.votes[:, turn] = best >= (stage.lower + stage.upper) / 2
         if turn == self.stage_length - 1:
             self.shrink(stage, arena)
@@ -59,6 +61,7 @@ class GACO(Algorithm):
         return Footprint(self.ants, dimension if self.variant == "sweep" else 1, effort=0.7)
 
     def scatter(self, stage: Stage, arena: Arena) -> Array:
+        """Uniform ants in the stage's box."""
         freedoms = 1 if self.variant == "diagonal" else arena.dimension
         ants = arena.random.uniform(self.ants, freedoms) * (stage.upper - stage.lower)[:, None]
         ants += stage.lower[:, None]
@@ -82,6 +85,7 @@ class GACO(Algorithm):
         return best, best_f
 
     def shrink(self, stage: Stage, arena: Arena) -> None:
+        """End a stage: cut the share u off each side, away from the winning quadrant."""
         width = (1 - self.reduction) * (stage.upper - stage.lower)
         if self.variant in ("centred", "sweep"):
             stage.lower = np.clip(stage.elite - width / 2, arena.lower, arena.upper - width)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..core.arena import Arena, Array, Integers, Mask
-from ..core.arrays import keep_better, spread
+from ..core.arrays import Entries, keep_better, spread
+from ..core.padding import padded_uniform
 
-HEAVIEST = 1e100
+HEAVIEST = 1e100  # a cap on Q / f, so that sums of weights stay finite
 
 
 class Trail:
@@ -20,32 +21,28 @@ class Trail:
         """Start from the scouts' cells (runs, n, D) and values (runs, n), best first."""
         runs, self._used, dimension = cells.shape
         self.best, self.best_f = cells[:, 0].astype(float), values[:, 0].copy()
-        self._scale = 10 ** (np.floor(np.log10(self.best_f)) + 1)  # Q
+        self._scale = 10 ** (np.floor(np.log10(self.best_f)) + 1)  # Q, eq. 3
         self._cells = np.empty((runs, self._used + rounds, dimension))
         self._cells[:, : self._used] = cells
         # Running totals of the weights, a row a deposit, so that a round touches whole rows.
         self._totals = np.zeros((self._used + rounds, runs))
         self._totals[: self._used] = self._weigh(values.T).cumsum(0)
         self._best_weight = self._weigh(self.best_f)
-        self._older = self._totals[self._used - 1].copy()  # all laid before the best path's own
+        # The weight of all deposits made before the best path was found.
+        self._older = self._totals[self._used - 1].copy()
 
     def walk(self, arena: Arena, ants: int, present: Mask | None) -> Array:
-        """The cells (runs, ants, D) that a round of ants chooses."""
-        if present is None:
-            chance = arena.random.uniform(ants * arena.dimension)
-        else:
-            chance = np.ones((arena.runs, ants, arena.dimension))
-            chance[present] = arena.random.uniform(arena.dimension, where=present)
-            chance = chance.reshape(arena.runs, -1)
+        """The cells (runs, ants, D) that a round of ants chooses, by eq. 4."""
+        chance = padded_uniform(arena, ants, present)
         paths = spread(self.best, ants)
         total = self._totals[self._used - 1]
-        strays = np.flatnonzero(chance < (self._older / total)[:, None])
-        if len(strays):
-            run, choice = np.divmod(strays, chance.shape[1])
+        strays = Entries(chance < (self._older / total)[:, None])  # choices off the best path
+        if len(strays.positions):
+            run, choice = np.divmod(strays.positions, chance.shape[1])
             marks = chance[run, choice] * total[run]
             passed = self._totals[: self._used - 1].take(run, axis=1) <= marks
             deposit = passed.sum(0, dtype=np.int32)
-            paths.put(strays, self._cells[run, deposit, choice % arena.dimension])
+            strays.set(paths, self._cells[run, deposit, choice % arena.dimension])
         return paths
 
     def follow(self, path: Array, value: Array) -> None:
@@ -55,6 +52,7 @@ class Trail:
         self._older[better] = self._totals[self._used - 1, better]
 
     def evaporate_and_deposit(self, evaporation: float) -> None:
+        """τ = (1 - rho) τ (eq. 5), and then τ = τ + Q / f on the best path (eq. 2)."""
         self._totals[: self._used] *= 1 - evaporation
         self._older *= 1 - evaporation
         self._totals[self._used] = self._totals[self._used - 1] + self._best_weight
@@ -71,6 +69,7 @@ class Trail:
         return flat.astype(float, copy=False).reshape(runs, dimension, positions)
 
     def peaks(self, positions: int) -> Integers:
+        """r: each variable's position of most pheromone."""
         return self.levels(positions).argmax(-1)
 
     def _weigh(self, values: Array) -> Array:

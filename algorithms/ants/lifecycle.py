@@ -11,7 +11,8 @@ import numpy as np
 from ..core.algorithm import Algorithm, Footprint, ParameterError, parameter, population
 from ..core.arena import Arena, Array, Mask
 from ..core.arrays import best_of, overwrite, pick, put_rows, roulette, spread, squared_norm
-from .nests import Nests, evaluate, relative_fitness
+from ..core.padding import evaluate_groups
+from .nests import Nests, relative_fitness
 
 
 @dataclass(frozen=True)
@@ -59,14 +60,14 @@ class LifeCycle(Algorithm):
 
     def step(self, nests: Nests, arena: Arena) -> None:
         nests.measure_territories()
-        children, child_f = self.mate(nests, arena)
+        children, child_f = self.mate(nests, arena)  # eq. 2
         fitness = relative_fitness(nests.worker_f, nests.queen_f[..., None])
         harsh = nests.alive & (fitness.mean(-1) < self.harshness)
         mild = nests.alive & ~harsh
         self.enlist(nests, children, child_f, harsh)
-        self.feed(nests, children, child_f, fitness, mild, arena)
-        self.settle(nests, children, child_f, mild, arena)
-        self.forage(nests, arena)
+        self.feed(nests, children, child_f, fitness, mild, arena)  # eq. 3, 4
+        self.settle(nests, children, child_f, mild, arena)  # a new nest picks its males by eq. 1
+        self.forage(nests, arena)  # eq. 5
         self.grow_old(nests, arena)
 
     def footprint(self, dimension: int) -> Footprint:
@@ -89,34 +90,36 @@ class LifeCycle(Algorithm):
         )
 
     def populate(self, nests: Nests, new: Mask, arena: Arena) -> None:
-        """People new nests around their sites: the best ant is queen, far ants tend to be males."""
+        """Fill new nests with ants. The best is queen, and those far from her tend to be males."""
         count = self.males + self.workers
         drawn = new[..., None].repeat(count, -1)
         ants = spread(nests.queen, count)
         put_rows(ants, drawn, nests.draw(arena, drawn))
-        values = np.column_stack([nests.queen_f[new], evaluate(arena, ants, drawn)[new]])
+        values = np.column_stack([nests.queen_f[new], evaluate_groups(arena, ants, drawn)[new]])
         ants = np.concatenate([nests.queen[new][:, None], ants[new]], axis=1)
         nests.queen[new], nests.queen_f[new] = best_of(ants, values)
 
-        # Sorting by exponential / weight is a roulette without replacement.
+        # Eq. 1: males are drawn in proportion to their distance from the queen. Sorting by an
+        # exponential number over the distance makes all those draws at once, without replacement.
         distance = np.sqrt(squared_norm(ants - nests.queen[new][:, None]))
         turn = -np.log(arena.random.uniform(count + 1, where=new)) / np.maximum(distance, 1e-300)
-        turn[np.arange(len(turn)), values.argmin(1)] = -1
+        turn[np.arange(len(turn)), values.argmin(1)] = -1  # the queen sorts first, and is left out
         males, workers = np.split(turn.argsort(1)[:, 1:], [self.males], axis=1)
         nests.males[new] = pick(ants, males)
         nests.workers[new], nests.worker_f[new] = pick(ants, workers), pick(values, workers)
         nests.age[new], nests.failures[new] = 0, self.patience
 
     def mate(self, nests: Nests, arena: Arena) -> tuple[Array, Array]:
+        """Each queen has a child with each of NO random males, whom new males then replace."""
         order = arena.random.uniform(self.max_nests, self.males).argsort(-1)
         fathers = pick(nests.males, order[..., : self.offspring], axis=2)
         queen = spread(nests.queen, self.offspring)
         share = arena.random.uniform(self.max_nests, self.offspring, 1)
-        children = arena.clip(queen + share * (fathers - queen))
+        children = arena.clip(queen + share * (fathers - queen))  # eq. 2, with share = 1 - alpha
         nests.males = pick(nests.males, order, axis=2)
         spent = nests.alive[..., None] & (np.arange(self.males) < self.offspring)
         put_rows(nests.males, spent, nests.draw(arena, spent))
-        return children, evaluate(arena, children, nests.alive[..., None])
+        return children, evaluate_groups(arena, children, nests.alive[..., None])
 
     def enlist(self, nests: Nests, children: Array, child_f: Array, harsh: Mask) -> None:
         """In hard times the children take the places of the worst workers."""
@@ -129,13 +132,13 @@ class LifeCycle(Algorithm):
         self, nests: Nests, young: Array, young_f: Array, fitness: Array, mild: Mask, arena: Arena
     ) -> None:
         """A child moves toward a worker, picked by fitness, who is better than it."""
-        weights = np.maximum(fitness, 1e-300)  # all 0 must make a uniform choice
-        nurse = roulette(weights, arena.random.uniform(self.max_nests, self.offspring))
+        weights = np.maximum(fitness, 1e-300)  # if every fitness is 0, all are equally likely
+        nurse = roulette(weights, arena.random.uniform(self.max_nests, self.offspring))  # eq. 3
         fed = mild[..., None] & (pick(nests.worker_f, nurse, axis=2) < young_f)
         share = arena.random.uniform(self.max_nests, self.offspring, 1)
-        moved = arena.clip(young + share * (pick(nests.workers, nurse, axis=2) - young))
+        moved = arena.clip(young + share * (pick(nests.workers, nurse, axis=2) - young))  # eq. 4
         overwrite(young, moved, fed)
-        np.putmask(young_f, fed, evaluate(arena, moved, fed))
+        np.putmask(young_f, fed, evaluate_groups(arena, moved, fed))
 
     def settle(self, nests: Nests, young: Array, young_f: Array, mild: Mask, arena: Arena) -> None:
         """A child on free land founds a nest. Any other challenges the queen of its land."""
@@ -179,10 +182,10 @@ class LifeCycle(Algorithm):
         self.renew_landmarks(nests, workers[:, :, : self.groups], arena)
 
         best = spread(workers[:, :, 0], self.workers)
-        moved = headings(workers, nests.landmarks) - best
-        moved *= relative_fitness(values, values[..., :1])[..., None]  # eq. 5
-        nests.workers = arena.clip(moved + best)
-        nests.worker_f = evaluate(arena, nests.workers, nests.alive[..., None])
+        ratio = relative_fitness(values, values[..., :1])[..., None]
+        aim = headings(workers, nests.landmarks)
+        nests.workers = arena.clip(best + ratio * (aim - best))  # eq. 5, rearranged
+        nests.worker_f = evaluate_groups(arena, nests.workers, nests.alive[..., None])
 
         run, nest, rank = np.nonzero(nests.worker_f < nests.queen_f[..., None])
         nests.failures += 1
@@ -198,12 +201,13 @@ class LifeCycle(Algorithm):
         nests.failures[due] = 0
 
     def grow_old(self, nests: Nests, arena: Arena) -> None:
+        """A worker dies at age L, and a new ant in the nest takes its place."""
         nests.age += 1
         dead = nests.alive[..., None] & (nests.age >= self.lifetime)
         if dead.any():
             put_rows(nests.workers, dead, nests.draw(arena, dead))
             nests.age[dead] = 0
-            np.putmask(nests.worker_f, dead, evaluate(arena, nests.workers, dead))
+            np.putmask(nests.worker_f, dead, evaluate_groups(arena, nests.workers, dead))
             nests.crown(nests.workers, nests.worker_f)
 
 

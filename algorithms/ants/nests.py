@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arena import Arena, Array, Integers, Mask
-from ..core.arrays import best_of, keep_better, spread, squared_norm
+from ..core.arrays import best_of, keep_better, squared_norm
+from ..core.padding import distances_to
 
 
 @dataclass
@@ -25,10 +26,7 @@ class Nests:
 
     def distances(self, points: Array) -> Array:
         """From points (runs, n, D) to each queen: (runs, n, max_nests)."""
-        count, queens = points.shape[1], self.queen.swapaxes(0, 1)
-        squared = np.array([squared_norm(points - spread(queen, count)) for queen in queens])
-        squared[~self.alive.T] = np.inf
-        return np.ascontiguousarray(np.sqrt(squared).transpose(1, 2, 0))
+        return distances_to(points, self.queen, self.alive)
 
     def measure_territories(self) -> None:
         """A nest reaches half way to the nearest other queen."""
@@ -48,13 +46,6 @@ class Nests:
     def crown(self, ants: Array, values: Array) -> None:
         """The best of each nest's ants (runs, max_nests, n, D) becomes queen if it is better."""
         keep_better(self.queen, self.queen_f, *best_of(ants, values))
-
-
-def evaluate(arena: Arena, ants: Array, where: Mask) -> Array:
-    """Values of ants (runs, max_nests, n, D), nest by nest; +inf outside `where`."""
-    active = np.broadcast_to(where, ants.shape[:-1]).reshape(arena.runs, -1)
-    points = ants.reshape(arena.runs, -1, arena.dimension)
-    return arena.evaluate(points, None if active.all() else active).reshape(ants.shape[:-1])
 
 
 def relative_fitness(values: Array, reference: Array) -> Array:

@@ -22,20 +22,20 @@ class PSACO(PSO):
     )
 
     def step(self, swarm: Swarm, arena: Arena) -> None:
-        self.fly(swarm, arena)
+        self.fly(swarm, arena)  # eq. 2 to 4
         values = arena.evaluate(swarm.x)
-        ants = self.trail_width(arena.iteration, swarm.horizon) * arena.random.normal(
-            self.particles, arena.dimension
-        )
-        ants += spread(swarm.leader, self.particles)
-        ants = arena.clip(ants)
-        keep_better(swarm.x, values, ants, arena.evaluate(ants))
+
+        g = spread(swarm.leader, self.particles)
+        sigma = self.trail_width(arena.iteration, swarm.horizon)
+        ants = arena.clip(g + sigma * arena.random.normal(self.particles, arena.dimension))  # eq. 5
+        keep_better(swarm.x, values, ants, arena.evaluate(ants))  # a better ant moves its particle
         self.remember(swarm, values)
 
     def footprint(self, dimension: int) -> Footprint:
         return Footprint(self.particles, batches=2)
 
     def trail_width(self, iteration: int, horizon: int) -> float:
+        """The ants' sigma: it falls by the factor d each iteration, down to `sigma_min`."""
         decay = self.decay
         if decay is None:
             decay = min(max(1 - 60 / horizon, 0.9), 0.997)

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.algorithm import Algorithm, Footprint, parameter, population
 from ..core.arena import Arena, Array, Integers, Mask
 from ..core.arrays import best_of, keep_better, pick, spread
+from ..core.padding import pad
 from .grid_trail import Trail
 
 
@@ -57,8 +58,8 @@ class RACO(Algorithm):
         )
 
     def step(self, domain: Domain, arena: Arena) -> None:
-        peak, _ = self.search_grid(domain, arena)
-        self.adjust_box(domain, peak, arena)
+        peak, _ = self.search_grid(domain, arena)  # eq. 1 to 5, and 12
+        self.adjust_box(domain, peak, arena)  # eq. 6 to 11
         self.refine(domain)
 
     def footprint(self, dimension: int) -> Footprint:
@@ -68,22 +69,20 @@ class RACO(Algorithm):
 
     def search_grid(self, domain: Domain, arena: Arena) -> tuple[Integers, Mask]:
         """One colony's search. Gives each variable's position of most pheromone, and who gained."""
-        step, positions = domain.grid_step, domain.divisions + 1
+        step, positions = domain.grid_step, domain.divisions + 1  # eq. 1
         cells = arena.random.integers(positions[:, None, None], self.scouts, arena.dimension)
         values = arena.evaluate(arena.clip(domain.lower[:, None] + cells * step[:, None]))
         finest = values.argsort(1)[:, : self.depositors]
-        trail = Trail(pick(cells, finest), pick(values, finest), self.rounds)
+        trail = Trail(pick(cells, finest), pick(values, finest), self.rounds)  # eq. 2, 3
 
-        ants = domain.divisions + self.extra_ants  # eq. 12
-        width = int(ants.max())
-        present = None if ants.min() == width else np.arange(width) < ants[:, None]
+        width, present = pad(domain.divisions + self.extra_ants)  # m, eq. 12
         origin, stride = spread(domain.lower, width), spread(step, width)
         for _ in range(self.rounds):
-            paths = trail.walk(arena, width, present)
+            paths = trail.walk(arena, width, present)  # eq. 4
             values = arena.evaluate(arena.clip(origin + paths * stride), present)
             if (values < trail.best_f[:, None]).any():
                 trail.follow(*best_of(paths, values))
-            trail.evaporate_and_deposit(self.evaporation)
+            trail.evaporate_and_deposit(self.evaporation)  # eq. 5, 2
 
         point = arena.clip(domain.lower + trail.best * step)
         gained = keep_better(domain.best, domain.best_f, point, trail.best_f)
@@ -94,13 +93,14 @@ class RACO(Algorithm):
     def edges(self, domain: Domain, peak: Integers) -> tuple[Mask, Mask]:
         """Which peaks lie in the low and in the high edge. The paper counts positions from 1."""
         positions = domain.divisions[:, None] + 1
-        rounding = 1e-9
+        rounding = 1e-9  # so that a position exactly on the threshold counts as edge
         return (
             peak + 1 <= self.edge * positions + rounding,
             peak + 1 >= (1 - self.edge) * positions - rounding,
         )
 
     def adjust_box(self, domain: Domain, peak: Integers, arena: Arena) -> None:
+        """Centre a variable's range on a peak at its edge. Narrow it if the peak is inside."""
         low, high = self.edges(domain, peak)
         step = domain.grid_step
         centre = domain.lower + peak * step
@@ -113,6 +113,7 @@ class RACO(Algorithm):
         arena.finish(~np.isfinite((domain.upper - domain.lower).max(1)))
 
     def refine(self, domain: Domain) -> None:
+        """Raise k by one after `refine_after` iterations without a gain."""
         stuck = domain.idle >= self.refine_after
         domain.idle[stuck] = 0
         if self.max_divisions is not None:

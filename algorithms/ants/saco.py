@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.algorithm import Algorithm, Footprint, parameter, population
 from ..core.arena import Arena, Array
-from ..core.arrays import best_of, roulette
+from ..core.arrays import best_of, roulette, transposed
 
 
 @dataclass
@@ -29,10 +29,13 @@ class SimpleACO(Algorithm):
         return Histogram(np.ones((arena.runs, arena.dimension, self.bins)))
 
     def step(self, histogram: Histogram, arena: Arena) -> None:
+        # Each ant picks a bin of each coordinate by pheromone, and a uniform place inside it.
         chance = arena.random.uniform(arena.dimension, self.ants)
-        chosen = np.ascontiguousarray(roulette(histogram.pheromone, chance).swapaxes(1, 2))
+        chosen = transposed(roulette(histogram.pheromone, chance))  # (runs, ants, D)
         share = (chosen + arena.random.uniform(self.ants, arena.dimension)) / self.bins
         values = arena.evaluate(arena.clip(arena.lower + share * (arena.upper - arena.lower)))
+
+        # τ = (1 - rho) τ, plus the deposit on the best ant's bins.
         best_bins, _ = best_of(chosen, values)
         histogram.pheromone *= 1 - self.evaporation
         histogram.pheromone += self.deposit * (np.arange(self.bins) == best_bins[..., None])

@@ -28,9 +28,11 @@ class BeeColony(Algorithm):
         return Sources(x, arena.evaluate(x), np.zeros(x.shape[:2], dtype=np.intp))
 
     def step(self, food: Sources, arena: Arena) -> None:
-        self.visit(food, np.tile(np.arange(self.sources), (arena.runs, 1)), arena)  # employed
+        # Employed bees: one visits each source.
+        self.visit(food, np.tile(np.arange(self.sources), (arena.runs, 1)), arena)
+        # Onlookers: each picks source i with probability nectar_i / Σ nectar.
         nectar = np.where(food.values >= 0, 1 / (1 + food.values), 1 - food.values)
-        self.visit(food, roulette(nectar, arena.random.uniform(self.sources)), arena)  # onlookers
+        self.visit(food, roulette(nectar, arena.random.uniform(self.sources)), arena)
         self.scout(food, arena)
 
     def footprint(self, dimension: int) -> Footprint:
@@ -43,11 +45,13 @@ class BeeColony(Algorithm):
         partner += partner >= source
         column = arena.random.integers(arena.dimension, self.sources)
         trial = pick(food.x, source)
-        gap = trial[run, bee, column] - food.x[run, partner, column]
-        trial[run, bee, column] += (2 * arena.random.uniform(self.sources) - 1) * gap
+        phi = 2 * arena.random.uniform(self.sources) - 1
+        x_ij, x_kj = trial[run, bee, column], food.x[run, partner, column]
+        trial[run, bee, column] = x_ij + phi * (x_ij - x_kj)
         trial = arena.clip(trial)
         values = arena.evaluate(trial)
 
+        # Several bees may visit one source: the best of them replaces it, if it is better.
         gained = values < food.values[run, source]
         np.minimum.at(food.values, (run, source), values)
         np.add.at(food.failures, (run, source), 1)
@@ -56,6 +60,7 @@ class BeeColony(Algorithm):
         food.failures[run, source[run, bee]] = 0
 
     def scout(self, food: Sources, arena: Arena) -> None:
+        """Replace the source of most failures by a uniform point, once it reaches the limit."""
         spent = food.failures.max(1) >= (self.limit or self.sources * arena.dimension)
         if spent.any():
             worn = food.failures.argmax(1)

@@ -32,7 +32,8 @@ class CMAES(Sequential):
         free = np.flatnonzero(width)
         members = self.footprint(len(box)).batch
         while True:
-            # It works in the unit cube of the free coordinates, and needs two at least.
+            # `cma` searches the unit cube of the coordinates that are not fixed. It needs at
+            # least two, so a 1-D problem gets a second one that is ignored.
             strategy = self.strategy(max(len(free), 2), members, objective.bounded, rng)
             converged = False
             while not converged:
@@ -45,7 +46,7 @@ class CMAES(Sequential):
                     strategy.tell(asked, values.tolist())
                     converged = bool(strategy.stop())
                 yield
-            members = min(2 * members, LARGEST_POPULATION)
+            members = min(2 * members, LARGEST_POPULATION)  # IPOP: restart with twice as many
 
     def footprint(self, dimension: int) -> Footprint:
         members = self.members or 4 + int(3 * log(max(dimension, 2)))
@@ -62,7 +63,7 @@ class CMAES(Sequential):
             "tolx": 1e-15,
             "tolfacupx": np.inf,  # a far optimum needs a large step
             "verbose": -9,
-            "signals_filename": "",  # it would read options from the working directory
+            "signals_filename": "",  # or `cma` reads options from the working directory
         }
         with warnings.catch_warnings(action="ignore"):
             import cma

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.algorithm import Algorithm, Footprint, parameter
 from ..core.arena import Arena, Integers
-from ..core.arrays import overwrite, pick
+from ..core.arrays import overwrite, pick, set_one_per_row, where_mostly
 from .ga import Population
 
 
@@ -26,22 +26,20 @@ class DE(Algorithm):
 
     def step(self, generation: Population, arena: Arena) -> None:
         x, members = generation.x, generation.x.shape[1]
-        base, plus, minus = three_others(arena, members)
-        trial = pick(x, plus)
-        trial -= pick(x, minus)
-        trial *= self.weight
-        trial += pick(x, base)
 
-        inherited = arena.random.uniform(members, arena.dimension) >= self.crossover
-        forced = arena.random.integers(arena.dimension, members).ravel()
-        inherited.put(forced + np.arange(0, x.size, arena.dimension), False)
-        genes = np.flatnonzero(inherited)
-        trial.put(genes, x.take(genes))
+        # Mutation: v = x_r1 + F (x_r2 - x_r3)
+        r1, r2, r3 = three_others(arena, members)
+        mutant = pick(x, r1) + self.weight * (pick(x, r2) - pick(x, r3))
 
-        trial = arena.clip(trial)
+        # Crossover: u_j = v_j if rand_j < CR or j = j_rand, else x_j
+        from_mutant = arena.random.uniform(members, arena.dimension) < self.crossover
+        set_one_per_row(from_mutant, arena.random.integers(arena.dimension, members))
+        trial = arena.clip(where_mostly(from_mutant, mutant, x))
+
+        # Selection: x = u if f(u) <= f(x)
         values = arena.evaluate(trial)
         overwrite(x, trial, values <= generation.values)
-        np.minimum(generation.values, values, out=generation.values)
+        generation.values = np.minimum(generation.values, values)
 
     def footprint(self, dimension: int) -> Footprint:
         return Footprint(self.members or min(max(10 * dimension, 20), 100))
@@ -50,6 +48,7 @@ class DE(Algorithm):
 def three_others(arena: Arena, members: int) -> list[Integers]:
     """For each member, three others that all differ."""
     first, second, third = (arena.random.integers(members - taken, members) for taken in (1, 2, 3))
+    # Each is drawn among those that are left, and then steps over the indices already taken.
     second += second >= first
     third += third >= np.minimum(first, second)
     third += third >= np.maximum(first, second)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.algorithm import Algorithm, Footprint, parameter, population
 from ..core.arena import Arena, Array
-from ..core.arrays import best_of, pick
+from ..core.arrays import best_of, pick, true_columns
 
 
 @dataclass
@@ -39,6 +39,7 @@ class GA(Algorithm):
         return Footprint(self.members)
 
     def breed(self, generation: Population, arena: Arena) -> Array:
+        """Two children a pair: m + a (f - m) and f - a (f - m), with a = 0 if not crossed."""
         pairs = self.members // 2
         mother, father = (self.tournament(generation, pairs, arena) for _ in range(2))
         blend = arena.random.uniform(pairs, 1) * (arena.random.uniform(pairs, 1) < self.crossover)
@@ -46,13 +47,15 @@ class GA(Algorithm):
         return np.concatenate([mother + exchange, father - exchange], axis=1)[:, : self.members - 1]
 
     def tournament(self, generation: Population, count: int, arena: Arena) -> Array:
+        """`count` parents, each the better of two random members."""
         first, second = (arena.random.integers(self.members, count) for _ in range(2))
         first_wins = pick(generation.values, first) <= pick(generation.values, second)
         return pick(generation.x, np.where(first_wins, first, second))
 
     def mutate(self, children: Array, arena: Arena) -> Array:
+        """Draw some genes anew, uniformly in the box."""
         mutated = arena.random.uniform(*children.shape[1:]) < self.mutation
-        gene = np.flatnonzero(mutated) % arena.dimension
+        gene = true_columns(mutated)
         width = arena.upper - arena.lower
         children[mutated] = arena.lower[gene] + arena.random.uniform(where=mutated) * width[gene]
         return children

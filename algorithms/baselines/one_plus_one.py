@@ -32,7 +32,8 @@ class OnePlusOne(Algorithm):
         child = arena.clip(parent.x + parent.sigma[..., None] * move)
         success = keep_better(parent.x, parent.value, child, arena.evaluate(child))
         rate = 1 / sqrt(arena.dimension + 1)
-        parent.sigma *= np.where(success, exp(0.8 * rate), exp(-0.2 * rate))  # level at 1 in 5
+        # One success undoes four failures, so sigma holds steady when one child in five succeeds.
+        parent.sigma *= np.where(success, exp(0.8 * rate), exp(-0.2 * rate))
 
     def footprint(self, dimension: int) -> Footprint:
         return Footprint(1, effort=0.7)

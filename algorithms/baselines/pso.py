@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.algorithm import Algorithm, Footprint, parameter, population
 from ..core.arena import Arena, Array
-from ..core.arrays import keep_better, pick, spread
+from ..core.arrays import Entries, keep_better, pick, spread, unstack
 
 
 @dataclass
@@ -44,8 +44,27 @@ class PSO(Algorithm):
         )
 
     def step(self, swarm: Swarm, arena: Arena) -> None:
-        self.fly(swarm, arena)
+        self.fly(swarm, arena)  # eq. 2 to 4
         self.remember(swarm, arena.evaluate(swarm.x))
+
+    def fly(self, swarm: Swarm, arena: Arena) -> None:
+        """Move every particle. PSACO shares this half of the step."""
+        x, v, p = swarm.x, swarm.velocity, swarm.own_best
+        g = spread(swarm.leader, self.particles)
+        c1, c2 = self.cognitive, self.social
+        w_max, w_min = self.inertia_start, self.inertia_end
+        r1, r2 = unstack(arena.random.uniform(2, self.particles, arena.dimension))
+
+        w = (w_max - w_min) * max(1 - arena.iteration / swarm.horizon, 0) + w_min  # eq. 4
+        v = w * v + c1 * (r1 * (p - x)) + c2 * (r2 * (g - x))  # eq. 2
+        swarm.velocity = v.clip(-swarm.top_speed, swarm.top_speed)
+        swarm.x += swarm.velocity  # eq. 3
+        bounce(swarm, arena)
+
+    def remember(self, swarm: Swarm, values: Array) -> None:
+        """Update each particle's own best, p, and the best of those, g."""
+        keep_better(swarm.own_best, swarm.own_best_f, swarm.x, values)
+        swarm.leader = pick(swarm.own_best, swarm.own_best_f.argmin(1))
 
     def footprint(self, dimension: int) -> Footprint:
         return Footprint(self.particles)
@@ -58,33 +77,14 @@ class PSO(Algorithm):
             limits.append((arena.budget - self.particles) // per_step)
         return max(min(limits), 1)
 
-    def fly(self, swarm: Swarm, arena: Arena) -> None:
-        ahead = max(1 - arena.iteration / swarm.horizon, 0)
-        swarm.velocity *= self.inertia_end + (self.inertia_start - self.inertia_end) * ahead
-        chance = arena.random.uniform(2, self.particles, arena.dimension)  # r1, r2
-        pulls = np.empty((2, *swarm.x.shape))
-        np.subtract(swarm.own_best, swarm.x, out=pulls[0])
-        np.subtract(spread(swarm.leader, self.particles), swarm.x, out=pulls[1])
-        pulls *= chance.swapaxes(0, 1).copy()  # short strided rows multiply slowly
-        for pull, strength in zip(pulls, (self.cognitive, self.social), strict=True):  # eq. 2
-            pull *= strength
-            swarm.velocity += pull
-        swarm.velocity.clip(-swarm.top_speed, swarm.top_speed, out=swarm.velocity)
-        swarm.x += swarm.velocity  # eq. 3
-        bounce(swarm, arena)
-
-    def remember(self, swarm: Swarm, values: Array) -> None:
-        keep_better(swarm.own_best, swarm.own_best_f, swarm.x, values)
-        swarm.leader = pick(swarm.own_best, swarm.own_best_f.argmin(1))
-
 
 def bounce(swarm: Swarm, arena: Arena) -> None:
     """Mirror each coordinate that left the box at that wall, and turn its velocity round."""
     inside = arena.clip(swarm.x)
     if inside is swarm.x:
         return
-    escaped = np.flatnonzero(inside != swarm.x)
-    wall = inside.take(escaped)
-    inside.put(escaped, wall + (wall - swarm.x.take(escaped)))
-    swarm.velocity.put(escaped, -swarm.velocity.take(escaped))
+    escaped = Entries(inside != swarm.x)
+    wall = escaped.of(inside)
+    escaped.set(inside, wall + (wall - escaped.of(swarm.x)))
+    escaped.set(swarm.velocity, -escaped.of(swarm.velocity))
     swarm.x = arena.clip(inside)  # a fast particle could be mirrored past the far wall

@@ -57,7 +57,51 @@ def put_rows(kept: Array, where: Mask, rows: Array) -> None:
 
 @cache
 def _opaque(size: int) -> np.dtype[np.void]:
+    """A type that makes a row of `size` bytes one item, so that NumPy copies it in one go."""
     return np.dtype((np.void, size))
+
+
+class Entries:
+    """The few entries where a mask is true. Faster than indexing with the mask each time."""
+
+    def __init__(self, mask: Mask) -> None:
+        self.positions = np.flatnonzero(mask)
+
+    def of(self, array: Array) -> Array:
+        """`array[mask]`."""
+        return array.take(self.positions)
+
+    def set(self, array: Array, values: Array) -> None:
+        """`array[mask] = values`."""
+        array.put(self.positions, values)
+
+
+def where_mostly(condition: Mask, usual: Array, rare: Array) -> Array:
+    """`np.where`, faster for a condition that is mostly true. It overwrites and returns `usual`."""
+    exceptions = np.flatnonzero(~condition)
+    usual.put(exceptions, rare.take(exceptions))
+    return usual
+
+
+def set_one_per_row(mask: Mask, column: Integers) -> None:
+    """`mask[run, row, column[run, row]] = True` for every run and row."""
+    mask.put(column.ravel() + np.arange(0, mask.size, mask.shape[-1]), True)
+
+
+def true_columns(mask: Mask) -> Integers:
+    """The last index of each true entry, in the order of `array[mask]`."""
+    return np.flatnonzero(mask) % mask.shape[-1]
+
+
+def unstack(x: Array) -> tuple[Array, Array]:
+    """`x[:, 0], x[:, 1]`, as compact copies: arithmetic on short, scattered rows is slow."""
+    both = x.swapaxes(0, 1).copy()
+    return both[0], both[1]
+
+
+def transposed(x: NDArray[Item]) -> NDArray[Item]:
+    """A compact copy with the last two axes exchanged."""
+    return x.swapaxes(-1, -2).copy()
 
 
 def spread(rows: NDArray[Item], count: int) -> NDArray[Item]:
@@ -73,6 +117,7 @@ def roulette(weights: Array, chance: Array) -> Integers:
 
 
 def squared_norm(x: Array) -> Array:
+    """The sum of squares along the last axis."""
     if x.shape[-1] == 2:  # a reduction costs most where the axis is shortest
         square = x * x
         return square[..., 0] + square[..., 1]
