@@ -1,4 +1,8 @@
-"""ACO_R: Socha and Dorigo (2008), Ant colony optimization for continuous domains."""
+"""ACO_R: ant colony optimization with an archive of the best points as its pheromone.
+
+K. Socha and M. Dorigo, "Ant colony optimization for continuous domains", European Journal of
+Operational Research 185(3), 2008, 1155-1173. https://doi.org/10.1016/j.ejor.2006.06.046
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,7 +30,12 @@ class Archive:
 
 @dataclass(frozen=True)
 class ACOR(Algorithm):
-    """Ants draw from normal distributions around members of an archive of the best points."""
+    """Ants draw from normal distributions around members of an archive of the best points.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "acor", evaluations=500).fun < 0.01
+    True
+    """
 
     archive: int = population(50, "points kept, k", low=2)
     ants: int = population(2, "new points in one iteration")

@@ -1,4 +1,8 @@
-"""ARACO: de Freitas and Yamanaka (2021), Journal of the Brazilian Computer Society."""
+"""ARACO: RACO with a box that accelerates and reopens. Equations 1 to 12 are in raco.py.
+
+J. G. de Freitas and K. Yamanaka, "An accelerated and robust algorithm for ant colony optimization
+in continuous functions", Journal of the Brazilian Computer Society, 2021.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -22,7 +26,12 @@ class RestlessDomain(Domain):
 
 @dataclass(frozen=True)
 class ARACO(RACO):
-    """RACO with a box that accelerates, and that reopens around the best point when stuck."""
+    """RACO with a box that accelerates, and that reopens around the best point when stuck.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "araco", evaluations=3000).fun < 0.2
+    True
+    """
 
     max_growth: float = parameter(1.75, "ceiling of Δ1 as it accelerates", low=0)
     max_shrink: float = parameter(0.15, "ceiling of Δ2 as it accelerates", low=0, high=0.5)

@@ -1,4 +1,10 @@
-"""DASA and its elitist variants: Şerbencu, Minzu, Şerbencu and Cernega (ICINCO 2011)."""
+"""The differential ant-stigmergy algorithm, DASA, and its elitist variants.
+
+A. E. Şerbencu, V. Minzu, A. Şerbencu and D. Cernega, "Two elitist variants of differential
+ant-stigmergy algorithm", ICINCO 2011, 136-141. https://doi.org/10.5220/0003539301360141
+
+DASA itself is Korošec and Šilc's. The equation numbers are those of the paper above.
+"""
 
 from dataclasses import dataclass
 
@@ -36,7 +42,12 @@ class Search:
 
 @dataclass(frozen=True)
 class DASA(Algorithm):
-    """Differential ant-stigmergy: ants choose a step for each coordinate of one solution."""
+    """Differential ant-stigmergy: ants choose a step for each coordinate of one solution.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "dasa", evaluations=1000).fun < 0.01
+    True
+    """
 
     ants: int = parameter(10, "paths tried in one iteration, m", low=2, high=1000)
     base: int = parameter(10, "ratio between neighbouring step sizes, b", low=2)
@@ -161,7 +172,12 @@ class DASA(Algorithm):
 
 @dataclass(frozen=True)
 class DASAElitistPath(DASA):
-    """DASA in which, after a gain, the last ant repeats the winning path with new weights."""
+    """DASA in which, after a gain, the last ant repeats the winning path with new weights.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "dasa-a", evaluations=1000).fun < 0.01
+    True
+    """
 
     def add_elite(self, search: Search, paths: Array, weights: Array) -> None:
         paths[search.improved, -1] = search.centre[search.improved]
@@ -169,7 +185,12 @@ class DASAElitistPath(DASA):
 
 @dataclass(frozen=True)
 class DASAElitistStep(DASAElitistPath):
-    """DASA in which, after a gain, the last ant repeats the winning path and its weights."""
+    """DASA in which, after a gain, the last ant repeats the winning path and its weights.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "dasa-b", evaluations=1000).fun < 0.01
+    True
+    """
 
     def add_elite(self, search: Search, paths: Array, weights: Array) -> None:
         super().add_elite(search, paths, weights)
@@ -178,7 +199,12 @@ class DASAElitistStep(DASAElitistPath):
 
 @dataclass(frozen=True)
 class DASAGreedy(DASA):
-    """DASA in which each choice takes the vertex of most pheromone with probability alpha."""
+    """DASA in which each choice takes the vertex of most pheromone with probability alpha.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "dasa-c", evaluations=2000).fun < 0.1
+    True
+    """
 
     alpha: float = parameter(0.8, "chance that a choice is the central vertex", low=0, high=1)
 

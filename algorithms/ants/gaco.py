@@ -1,4 +1,8 @@
-"""Guided ACO: Garai, Debbarman and Biswas, with three readings that are not in the paper."""
+"""Guided ACO, and three variants that are not in the paper.
+
+G. Garai, S. Debbarman and T. Biswas, "An efficient ant colony optimization algorithm for function
+optimization".
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -22,7 +26,12 @@ class Stage:
 
 @dataclass(frozen=True)
 class GACO(Algorithm):
-    """Uniform ants in a box that shrinks toward the quadrant with most pheromone."""
+    """Uniform ants in a box that shrinks toward the quadrant with most pheromone.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "gaco", evaluations=2000).fun < 0.1
+    True
+    """
 
     leaves_box = False
 

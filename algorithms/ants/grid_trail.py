@@ -1,4 +1,7 @@
-"""The pheromone of one RACO or ARACO iteration."""
+"""The pheromone of one RACO or ARACO iteration.
+
+Equation numbers are those of the paper that raco.py cites.
+"""
 
 import numpy as np
 

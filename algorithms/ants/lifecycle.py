@@ -1,6 +1,10 @@
-"""The ant colony life-cycle optimizer: Kiatwuthiamorn and Thammano (2019).
+"""The ant colony life-cycle optimizer.
 
-doi:10.22452/mjcs.sp2019no2.1. The paper visits the nests in turn; here they advance together.
+J. Kiatwuthiamorn and A. Thammano, "Swarm optimization algorithm based on the ant colony life
+cycle", Malaysian Journal of Computer Science, special issue, 2019, 1-14.
+https://doi.org/10.22452/mjcs.sp2019no2.1
+
+The paper visits the nests in turn; here they advance together.
 """
 
 from dataclasses import dataclass
@@ -17,7 +21,12 @@ from .nests import Nests, relative_fitness
 
 @dataclass(frozen=True)
 class LifeCycle(Algorithm):
-    """Nests of queens, males and workers that mate, forage, migrate and found new nests."""
+    """Nests of queens, males and workers that mate, forage, migrate and found new nests.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "lifecycle", evaluations=2000).fun < 0.01
+    True
+    """
 
     nests: int = parameter(5, "first number of nests, N", low=2, high=1000)
     max_nests: int = parameter(10, "a ceiling on the nests; the paper has none", low=2, high=1000)

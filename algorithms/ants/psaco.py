@@ -1,4 +1,9 @@
-"""PSACO: Shelokar, Siarry, Jayaraman and Kulkarni (2007), doi:10.1016/j.amc.2006.09.098."""
+"""PSACO: a particle swarm with ants. Equations 2 to 4 are in baselines/pso.py.
+
+P. S. Shelokar, P. Siarry, V. K. Jayaraman and B. D. Kulkarni, "Particle swarm and ant colony
+algorithms hybridized for improved continuous optimization", Applied Mathematics and Computation
+188, 2007, 129-142. https://doi.org/10.1016/j.amc.2006.09.098
+"""
 
 from dataclasses import dataclass
 
@@ -10,7 +15,12 @@ from ..core.arrays import keep_better, spread
 
 @dataclass(frozen=True)
 class PSACO(PSO):
-    """A particle swarm in which each particle has an ant that searches around the leader."""
+    """A particle swarm in which each particle has an ant that searches around the leader.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "psaco", evaluations=600).fun < 0.01
+    True
+    """
 
     sigma: float = parameter(1.0, "first spread of the ants, in the problem's units", low=0)
     sigma_min: float = parameter(1e-3, "least spread of the ants", low=0)

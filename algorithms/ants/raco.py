@@ -1,4 +1,8 @@
-"""RACO, as de Freitas and Yamanaka (2021) give it: ants on a grid over a box that moves."""
+"""RACO: ants on a grid over a box that moves. Steps and equation numbers follow ARACO's paper.
+
+J. G. de Freitas and K. Yamanaka, "An accelerated and robust algorithm for ant colony optimization
+in continuous functions", Journal of the Brazilian Computer Society, 2021.
+"""
 
 from dataclasses import dataclass
 
@@ -29,7 +33,12 @@ class Domain:
 
 @dataclass(frozen=True)
 class RACO(Algorithm):
-    """Ants on a grid whose box follows the pheromone: it moves, grows and shrinks."""
+    """Ants on a grid whose box follows the pheromone: it moves, grows and shrinks.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "raco", evaluations=3000).fun < 0.2
+    True
+    """
 
     divisions: int = parameter(11, "first number of grid steps a variable, k", low=2, high=10_000)
     max_divisions: int | None = parameter(None, "a ceiling on k; the paper has none", low=2)

@@ -1,4 +1,8 @@
-"""Simple ACO: a workable reading of the outline in Garai, Debbarman and Biswas."""
+"""Simple ACO: a workable reading of the outline in the paper on Guided ACO.
+
+G. Garai, S. Debbarman and T. Biswas, "An efficient ant colony optimization algorithm for function
+optimization".
+"""
 
 from dataclasses import dataclass
 
@@ -16,7 +20,12 @@ class Histogram:
 
 @dataclass(frozen=True)
 class SimpleACO(Algorithm):
-    """Ants pick one bin of each coordinate by pheromone; the best ant reinforces its bins."""
+    """Ants pick one bin of each coordinate by pheromone; the best ant reinforces its bins.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "saco", evaluations=2000).fun < 0.1
+    True
+    """
 
     leaves_box = False
 

@@ -1,4 +1,8 @@
-"""Artificial bee colony: Karaboga (2005)."""
+"""Artificial bee colony.
+
+D. Karaboga, "An idea based on honey bee swarm for numerical optimization", Technical Report TR06,
+Erciyes University, 2005.
+"""
 
 from dataclasses import dataclass
 
@@ -18,7 +22,12 @@ class Sources:
 
 @dataclass(frozen=True)
 class BeeColony(Algorithm):
-    """Artificial bee colony. The bees of one phase fly together."""
+    """Artificial bee colony. The bees of one phase fly together.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "abc", evaluations=1500).fun < 0.01
+    True
+    """
 
     sources: int = population(25, "food sources; there are twice as many bees", low=2)
     limit: int | None = parameter(None, "failures that drop a source; unset: sources * D", low=1)

@@ -1,4 +1,8 @@
-"""CMA-ES with IPOP restarts (Auger and Hansen 2005), from Hansen's `cma` package."""
+"""CMA-ES with IPOP restarts. The updates are those of Hansen's `cma` package.
+
+A. Auger and N. Hansen, "A restart CMA evolution strategy with increasing population size", IEEE
+Congress on Evolutionary Computation, 2005, 1769-1776. https://doi.org/10.1109/CEC.2005.1554902
+"""
 
 import warnings
 from collections.abc import Iterator
@@ -18,7 +22,12 @@ WORST = 1e300  # `cma` expects finite values
 
 @dataclass(frozen=True)
 class CMAES(Sequential):
-    """The `cma` package's CMA-ES, restarted with twice the population whenever it converges."""
+    """The `cma` package's CMA-ES, restarted with twice the population whenever it converges.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "cma-es", evaluations=200).fun < 0.01
+    True
+    """
 
     sigma: float = parameter(0.3, "first step, as a share of the box width", low=1e-12)
     members: int | None = parameter(

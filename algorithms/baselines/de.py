@@ -1,4 +1,9 @@
-"""Differential evolution, DE/rand/1/bin: Storn and Price (1997)."""
+"""Differential evolution, DE/rand/1/bin.
+
+R. Storn and K. Price, "Differential evolution - a simple and efficient heuristic for global
+optimization over continuous spaces", Journal of Global Optimization 11(4), 1997, 341-359.
+https://doi.org/10.1023/A:1008202821328
+"""
 
 from dataclasses import dataclass
 
@@ -12,7 +17,12 @@ from .ga import Population
 
 @dataclass(frozen=True)
 class DE(Algorithm):
-    """Differential evolution, DE/rand/1/bin."""
+    """Differential evolution, DE/rand/1/bin.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "de", evaluations=600).fun < 0.01
+    True
+    """
 
     members: int | None = parameter(
         None, "population size; unset: 10 D, between 20 and 100", low=4, high=100_000

@@ -1,4 +1,11 @@
-"""The real-coded genetic algorithm that the life-cycle paper plots as its rival."""
+"""The real-coded genetic algorithm that the life-cycle paper plots as its rival.
+
+J. Kiatwuthiamorn and A. Thammano, "Swarm optimization algorithm based on the ant colony life
+cycle", Malaysian Journal of Computer Science, special issue, 2019, 1-14.
+https://doi.org/10.22452/mjcs.sp2019no2.1
+
+The paper gives no settings for it, so these are ours.
+"""
 
 from dataclasses import dataclass
 
@@ -17,7 +24,12 @@ class Population:
 
 @dataclass(frozen=True)
 class GA(Algorithm):
-    """Genetic algorithm: binary tournaments, arithmetic crossover, uniform mutation, one elite."""
+    """Genetic algorithm: binary tournaments, arithmetic crossover, uniform mutation, one elite.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "ga", evaluations=2000).fun < 0.01
+    True
+    """
 
     leaves_box = False
 

@@ -1,4 +1,8 @@
-"""The (1+1) evolution strategy with the one-fifth success rule: Rechenberg (1973)."""
+"""The (1+1) evolution strategy with the one-fifth success rule.
+
+I. Rechenberg, "Evolutionsstrategie: Optimierung technischer Systeme nach Prinzipien der
+biologischen Evolution", Frommann-Holzboog, Stuttgart, 1973.
+"""
 
 from dataclasses import dataclass
 from math import exp, sqrt
@@ -19,7 +23,12 @@ class Parent:
 
 @dataclass(frozen=True)
 class OnePlusOne(Algorithm):
-    """(1+1) evolution strategy with the one-fifth success rule."""
+    """(1+1) evolution strategy with the one-fifth success rule.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "one-plus-one", evaluations=300).fun < 0.01
+    True
+    """
 
     sigma: float = parameter(0.3, "first step, as a share of the box width", low=0)
 

@@ -1,4 +1,9 @@
-"""Particle swarm optimization, with the settings of Shelokar et al. (2007)."""
+"""Particle swarm optimization, with the settings and equation numbers of PSACO's paper.
+
+P. S. Shelokar, P. Siarry, V. K. Jayaraman and B. D. Kulkarni, "Particle swarm and ant colony
+algorithms hybridized for improved continuous optimization", Applied Mathematics and Computation
+188, 2007, 129-142. https://doi.org/10.1016/j.amc.2006.09.098
+"""
 
 from dataclasses import dataclass
 
@@ -22,7 +27,12 @@ class Swarm:
 
 @dataclass(frozen=True)
 class PSO(Algorithm):
-    """Particle swarm with a falling inertia weight."""
+    """Particle swarm with a falling inertia weight.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "pso", evaluations=600).fun < 0.01
+    True
+    """
 
     particles: int = population(10, "swarm size, P")
     cognitive: float = parameter(2.0, "pull toward a particle's own best, c1", low=0)

@@ -8,7 +8,12 @@ from ..core.arena import Arena
 
 @dataclass(frozen=True)
 class RandomSearch(Algorithm):
-    """Uniform sampling of the start box."""
+    """Uniform sampling of the start box.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "random", evaluations=1000).fun < 0.5
+    True
+    """
 
     leaves_box = False
 
