@@ -10,15 +10,37 @@ __all__ = ["Arena", "Array", "Integers", "Mask"]
 
 
 class Arena(Protocol):
-    """The runs of one stack, advancing together. Every array has the run as its first axis."""
+    """The runs of one stack, advancing together. Every array has the run as its first axis.
 
-    runs: int  # falls between steps, as runs finish
+    The runner passes an arena to a method's `start` and `step`. It guarantees that:
+
+    - every point is counted, in order, and none past a run's budget;
+    - lower is always better, also for a function that is maximized;
+    - no value is NaN: a point without a finite value gives +inf.
+
+    Examples
+    --------
+    >>> from formicary import minimize
+    >>> from formicary.algorithms import Algorithm
+    >>> class Look(Algorithm):
+    ...     def start(self, arena):
+    ...         x = arena.sample(4)
+    ...         print(x.shape, arena.evaluate(x).shape, arena.lower.tolist(), arena.budget)
+    ...
+    ...     def step(self, state, arena):
+    ...         arena.evaluate(arena.sample(4))
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, Look, evaluations=10).nfev
+    (1, 4, 2) (1, 4) [-3.0, -3.0] 10
+    10
+    """
+
+    runs: int  # how many are still going; finished runs leave between steps
     dimension: int
     lower: Array  # the start box, of shape (D,)
     upper: Array
     bounded: bool  # False: the box only says where to begin
     budget: int | None  # evaluations a run may use
-    max_iterations: int | None
+    max_iterations: int | None  # steps a run may take
     iteration: int  # 0 during `start`, then 1, 2, ...
     random: Streams
 
@@ -39,13 +61,13 @@ class Arena(Protocol):
         ...
 
     def count(self, name: str, amount: ArrayLike) -> None:
-        """Add to each run's diagnostic counter `name`."""
+        """Add to each run's diagnostic counter `name`: one amount for all, or one a run."""
         ...
 
     def report_grid_step(self, step: Array) -> None:
-        """Tell the stop rule `grid_step` how coarse each run's grid is."""
+        """Tell the stop rule `grid_step` how coarse each run's grid is, of shape (runs,)."""
         ...
 
     def finish(self, runs: Mask) -> None:
-        """End these runs: the method has nothing more to try."""
+        """End the runs where this mask (runs,) is true: the method has nothing more to try."""
         ...

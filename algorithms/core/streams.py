@@ -13,14 +13,18 @@ Array = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-# One seed gives independent streams: three kinds in each family. Methods get family 0.
+# A seed gives independent streams, each named by a family and a kind. Methods use family 0.
+# The kinds are uniform numbers, normal numbers, and a generator that is handed out whole.
 UNIFORM, NORMAL, WHOLE = range(3)
 
-# A block starts small, for short runs, and doubles up to a size that keeps a stack in cache.
+# Numbers are drawn ahead in blocks. A run's block starts small, so that a short run wastes few,
+# and doubles up to LARGEST_BLOCK, or until the stack's blocks hold about STACK_BLOCK numbers
+# together, which still fit the processor's cache.
 FIRST_BLOCK, LARGEST_BLOCK, STACK_BLOCK = 256, 16_384, 131_072
 
 
 def generator(seed: int, family: int, kind: int = WHOLE) -> np.random.Generator:
+    """A new generator, at the start of one of this seed's streams."""
     sequence = np.random.SeedSequence(seed, spawn_key=(family, kind))
     return np.random.Generator(np.random.SFC64(sequence))
 
@@ -28,9 +32,31 @@ def generator(seed: int, family: int, kind: int = WHOLE) -> np.random.Generator:
 class Streams:
     """Draws arrays whose first axis is the run. A run's numbers depend on its seed alone.
 
+    Guarantees:
+
+    - A run reads the same numbers in any stack, at any place in it, and after others have left.
+    - How the draws are cut does not matter: 2 numbers and then 3 are the same as 5 at once.
+    - Uniform numbers, normal numbers and `generators` are separate streams, so drawing from one
+      does not move the others. `integers` reads the uniform stream.
+    - A later draw never changes an array that was returned.
+
     With `where`, a mask whose first axis is the run, only the chosen entries draw, and the
     result has one row for each: `x[where] = streams.uniform(D, where=where)`. Use it for every
-    draw that depends on a condition or on padding, or a run would feel its neighbours.
+    draw that depends on a condition or on padding. Otherwise the count of numbers that a run
+    uses, and so its result, would depend on the other runs of its stack.
+
+    Parameters
+    ----------
+    seeds : one for each run.
+    family : another family gives independent numbers from the same seeds.
+
+    Examples
+    --------
+    >>> stacked, alone = Streams([7, 8, 9]).uniform(5), Streams([8])
+    >>> stacked.shape
+    (3, 5)
+    >>> stacked[1].tolist() == [*alone.uniform(2)[0], *alone.uniform(3)[0]]
+    True
     """
 
     def __init__(self, seeds: Sequence[int], family: int = 0) -> None:
@@ -51,7 +77,7 @@ class Streams:
 
     @cached_property
     def generators(self) -> list[np.random.Generator]:
-        """One whole generator a run, for code that draws by itself."""
+        """A NumPy generator for each run, for code that draws by itself."""
         return [generator(seed, self._family) for seed in self._seeds]
 
     def keep(self, runs: Integers) -> None:
@@ -100,6 +126,7 @@ class _Blocks:
             self._ahead, self._read = self._ahead[runs], self._read[runs]
 
     def _evenly(self, size: int) -> Array:
+        """The next `size` numbers of every run."""
         self._ensure(size)
         self._furthest += size
         if self._read is None:
@@ -109,6 +136,7 @@ class _Blocks:
         return numbers
 
     def _unevenly(self, size: int, counts: Integers) -> Array:
+        """`counts[run]` rows of `size` numbers from each run, one run after another."""
         wanted = counts * size
         self._ensure(int(wanted.max()))
         if self._read is None:
