@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.algorithm import Algorithm, Footprint, parameter
 from ..core.arena import Arena, Integers
-from ..core.arrays import overwrite, pick, set_one_per_row, where_mostly
+from ..core.arrays import add_difference, overwrite, set_one_per_row, where_mostly
 from .ga import Population
 
 
@@ -39,7 +39,7 @@ class DE(Algorithm):
 
         # Mutation: v = x_r1 + F (x_r2 - x_r3)
         r1, r2, r3 = three_others(arena, members)
-        mutant = pick(x, r1) + self.weight * (pick(x, r2) - pick(x, r3))
+        mutant = add_difference(x, r1, self.weight, r2, r3)
 
         # Crossover: u_j = v_j if rand_j < CR or j = j_rand, else x_j
         from_mutant = arena.random.uniform(members, arena.dimension) < self.crossover

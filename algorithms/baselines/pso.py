@@ -67,7 +67,7 @@ class PSO(Algorithm):
 
         w = (w_max - w_min) * max(1 - arena.iteration / swarm.horizon, 0) + w_min  # eq. 4
         v = w * v + c1 * (r1 * (p - x)) + c2 * (r2 * (g - x))  # eq. 2
-        swarm.velocity = v.clip(-swarm.top_speed, swarm.top_speed)
+        swarm.velocity = v.clip(-swarm.top_speed, swarm.top_speed, out=v)
         swarm.x += swarm.velocity  # eq. 3
         bounce(swarm, arena)
 

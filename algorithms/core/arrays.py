@@ -83,6 +83,15 @@ def where_mostly(condition: Mask, usual: Array, rare: Array) -> Array:
     return usual
 
 
+def add_difference(x: Array, base: Integers, weight: float, a: Integers, b: Integers) -> Array:
+    """`x[base] + weight * (x[a] - x[b])` in every run, with few temporary arrays."""
+    result = pick(x, a)
+    result -= pick(x, b)
+    result *= weight
+    result += pick(x, base)
+    return result
+
+
 def set_one_per_row(mask: Mask, column: Integers) -> None:
     """`mask[run, row, column[run, row]] = True` for every run and row."""
     mask.put(column.ravel() + np.arange(0, mask.size, mask.shape[-1]), True)
