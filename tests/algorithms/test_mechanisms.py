@@ -22,21 +22,8 @@ from formicary.algorithms.ants.lifecycle import headings
 from formicary.algorithms.ants.nests import relative_fitness
 from formicary.algorithms.baselines.de import three_others
 from formicary.algorithms.baselines.pso import bounce
-from formicary.runner.engine.arena import MeteredArena
-from formicary.runner.engine.evaluator import Evaluator
-from formicary.runner.engine.time_limit import TimeLimit
-from formicary.runner.grid.load import load_grid
+from tests.algorithms.arenas import arena
 from tests.support import cell
-
-
-def arena(box, dimension, bounds="hard", runs=1):
-    job = {"algorithms": "de", "functions": "sphere", "dimensions": dimension}
-    problem = load_grid(
-        job | {"scenarios": [{"name": "own", "box": box, "bounds": bounds}]}
-    ).problems[0]
-    return MeteredArena(
-        problem, range(runs), Evaluator(problem, range(runs), TimeLimit(None), print, False)
-    )
 
 
 def test_gaco_three_stage_example():
