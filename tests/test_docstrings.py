@@ -1,4 +1,4 @@
-"""The examples in the docstrings run."""
+"""The examples in the docstrings run, and every public name has one."""
 
 import doctest
 import inspect
@@ -14,6 +14,7 @@ MODULES = [
     for module in pkgutil.walk_packages(formicary.__path__, "formicary.")
     if not module.name.endswith("__main__")
 ]
+PUBLIC = [name for name in formicary.__all__ if name != "__version__"]
 EXAMPLES = [
     test
     for name in ["formicary", *MODULES]
@@ -27,6 +28,12 @@ def test_the_example_gives_what_it_shows(example):
     report = []
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE)
     assert not runner.run(example, out=report.append).failed, "".join(report)
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_public_name_has_an_example_that_is_run(name):
+    public = getattr(formicary, name)
+    assert f"{public.__module__}.{public.__qualname__}" in {example.name for example in EXAMPLES}
 
 
 @pytest.mark.parametrize(
