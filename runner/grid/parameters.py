@@ -14,7 +14,7 @@ from ..job import values
 from ..job.names import find, unknown
 
 REQUIRED = inspect.Parameter.empty
-PLAIN_ARGUMENTS = ("source", "box", "budget", "rng")
+PLAIN_ARGUMENTS = ("objective", "box", "budget", "rng")
 READERS: dict[object, Callable[[object], Any]] = {
     bool: values.switch,
     int: values.whole,
