@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import choose
+from ..job import target
 from . import statistics
 from .cells import PROBLEM
 from .experiment import Experiment
@@ -70,8 +71,8 @@ class Comparison:
     @cached_property
     def tolerance(self) -> pd.Series:
         """The error at which each cell's runs succeed."""
-        optimum = self.experiment.runs.groupby("cell")["optimum"].first().abs()
-        return self.cells["target"] + self.cells["relative_target"] * optimum
+        optimum = self.experiment.runs.groupby("cell")["optimum"].first()
+        return target.tolerance(self.cells["target"], self.cells["relative_target"], optimum)
 
     def marks(self, loss: pd.Series) -> pd.Series:
         """BEST for each problem's least `loss`, TIED for what is not significantly worse.

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from ..job.target import tolerance
 from .experiment import Experiment
 from .statistics import Array
 
@@ -72,7 +73,7 @@ def ecdf(experiment: Experiment, cells: pd.DataFrame) -> tuple[Array, pd.DataFra
         counts, best = (pc.list_flatten(table[name]).to_numpy() for name in TRACE[:2])
         run = np.repeat(np.arange(len(cell)), pc.list_value_length(table[TRACE[0]]).to_numpy())
         optimum = table["optimum"].to_numpy()
-        hardest = target[cell] + relative[cell] * np.abs(optimum)
+        hardest = tolerance(target[cell], relative[cell], optimum)
         hardest = np.where(hardest > 0, hardest, DEFAULT_HARDEST)
         span = np.log(np.maximum(EASIEST_TARGET, 100 * hardest) / hardest)
         with np.errstate(all="ignore"):

@@ -128,11 +128,11 @@ def _published(analysis: Analysis) -> Iterator[str]:
     cells = analysis.comparison.cells["cell_id"]
     judged = {cell for figure in analysis.experiment.manifest.published for cell in figure["cells"]}
     yield from _summary(analysis, ~cells.isin(judged))
-    yield from _tally(frame)
+    yield from _verdict_counts(frame)
     yield from ("", *map(_wrapped, published.notes(frame)))
 
 
-def _tally(frame: Any) -> Iterator[str]:
+def _verdict_counts(frame: Any) -> Iterator[str]:
     kinds, widths = ("reproduced", "better", "worse", "differs", "not_run"), (10, 7, 6, 8, 8)
     yield from ("", _line("", [kind.replace("_", " ") for kind in kinds], widths))
     for row in count_verdicts(frame).to_dict("records"):

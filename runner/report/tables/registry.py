@@ -27,7 +27,7 @@ def all_tables(analysis: Analysis) -> dict[str, Table]:
     if len(analysis.summary):
         tables += [*comparison_tables(analysis), *_statistics(analysis), *_robustness(analysis)]
     if len(analysis.published):
-        tables += [_tally(analysis), published_table(analysis.published)]
+        tables += [_verdict_counts(analysis), published_table(analysis.published)]
     return {table.name: table for table in tables if len(table.frame) or table.name == "summary"}
 
 
@@ -179,7 +179,7 @@ def _robustness(analysis: Analysis) -> Iterator[Table]:
     )
 
 
-def _tally(analysis: Analysis) -> Table:
+def _verdict_counts(analysis: Analysis) -> Table:
     frame = verdicts.count_verdicts(analysis.published)
     used = [
         name
