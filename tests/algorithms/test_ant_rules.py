@@ -16,6 +16,7 @@ from formicary.algorithms import (
     LifeCycle,
     SimpleACO,
 )
+from formicary.algorithms.ants.raco import RACO
 from tests.algorithms.arenas import flat, sphere, watched
 
 
@@ -214,3 +215,12 @@ def test_centred_gaco_shrinks_around_its_best_point():
     stage.elite[:] = 7, 9
     method.shrink(stage, place)
     assert [*stage.lower[0], *stage.upper[0]] == [1, 3, 13, 15]
+
+
+def test_raco_evaporates_its_pheromone():
+    def points(evaporation):
+        method, place = RACO(evaporation=evaporation), watched(sphere, [-9, 9], 2)
+        method.step(method.start(place), place)
+        return np.concatenate(place.batches)
+
+    assert not np.array_equal(points(0), points(0.9))
