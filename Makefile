@@ -2,13 +2,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-cluster lint install image-env compose bench
+.PHONY: demo test test-slow test-cluster test-all lint install image-env compose bench
 
 demo: .venv/.installed
 	$(BIN)/formicary run quickstart
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+test-slow: .venv/.installed-dev
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "slow and not cluster"
+
+test-all: test test-slow test-cluster
 
 # Needs root, and the Debian packages that .ci/run lists.
 test-cluster: .venv/.installed-dev .venv-image/.installed

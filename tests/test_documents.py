@@ -43,6 +43,7 @@ def test_the_own_algorithm_joins_a_grid():
     assert solved[["cloud(shrink=0.9)", "plain-cloud"]].tolist() == [1, 1]
 
 
+@pytest.mark.slow
 def test_the_scipy_rival_runs():
     assert "scipy_de" in python(ROOT / "examples/scipy_rival.py")
 
@@ -56,6 +57,7 @@ def test_init_writes_a_job_that_runs_and_overwrites_nothing(cli):
     assert Path("job.toml").read_text() == "mine"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "python") + blocks(p, "toml")], ids=lambda p: p.name
 )

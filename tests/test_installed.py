@@ -21,7 +21,7 @@ def succeed(*words, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", [pytest.param("wheel", marks=pytest.mark.slow), "git"])
 def test_an_installed_copy_runs_beside_a_users_own_functions_py(source, tmp_path):
     # Without the links in formicary/, as a checkout on Windows would be.
     for name in (*SOURCES, "formicary"):

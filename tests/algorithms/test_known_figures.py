@@ -89,6 +89,7 @@ def test_guided_aco_in_30_dimensions(method, function, evaluations, low, high):
     assert low <= rows["best_f"].mean() <= high
 
 
+@pytest.mark.slow
 def test_the_life_cycle_in_30_dimensions():
     def errors(method, function):
         return cell(method, function, 3, 30, iterations=1000, stop_at_target=False)["error"]

@@ -29,6 +29,7 @@ def marked(mark):
     return found
 
 
+@pytest.mark.slow
 def test_any_number_of_workers_gives_the_same_rows():
     write("functions.py", "def cost(x):\n    return abs(x).sum()\n")
     write("algorithms.py", "raise SystemExit('this file must not be imported')\n")
@@ -93,6 +94,7 @@ def test_two_workers_overlap_and_see_the_users_environment(tmp_path):
     assert "━" in shown.decode()
 
 
+@pytest.mark.slow
 def test_kills_and_interruptions_lose_nothing_and_leave_nothing(tmp_path):
     gate = write(tmp_path / "gate", "")
     job, mark = paced_job(tmp_path / "job", gate, seeds=12), uuid.uuid4().hex
@@ -148,6 +150,7 @@ def alive(process):
     return False
 
 
+@pytest.mark.slow
 def test_a_crash_or_a_hang_in_compiled_code_fails_only_its_own_runs():
     write(
         "model.py",
@@ -189,6 +192,7 @@ def test_a_crash_or_a_hang_in_compiled_code_fails_only_its_own_runs():
     assert "time limit (model.py:12)" in failed["model.py:hang,"]
 
 
+@pytest.mark.slow
 def test_objects_from_a_script_travel_to_workers_and_resume():
     write("functions.py", "def square(x):\n    return x @ x\n")
     write(

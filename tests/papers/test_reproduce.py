@@ -83,6 +83,7 @@ def test_every_published_figure_is_shown_and_every_own_one_has_its_runs():
     assert not any(figure["shortened"] for figure in own)
 
 
+@pytest.mark.slow
 def test_a_full_table_is_judged_beside_its_rivals(cli):
     done = cli("reproduce", "PSACO", "--table", "Table 1", "-w", 0, "-o", "out")
     assert done.status == 0
@@ -98,6 +99,7 @@ def test_a_full_table_is_judged_beside_its_rivals(cli):
     assert "published figures reproduce" in Path("out/report/index.html").read_text()
 
 
+@pytest.mark.slow
 def test_quick_verdicts_are_provisional_and_araco_has_both_counts(cli):
     shown = cli(
         "reproduce", "araco", "--table", 5, "--quick", "--seeds", 1, "-w", 0, "-o", "out"

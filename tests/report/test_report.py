@@ -310,6 +310,7 @@ def test_different_stop_rules_are_marked_and_never_ranked_together(cli):
     assert "ranks" not in tables
 
 
+@pytest.mark.slow
 def test_the_page_shows_a_job_whole_or_says_where_it_is():
     run_here(SMALL, "out", report=True)
     shown = re.search(r"<pre>(.*)</pre>", Path("out/report/index.html").read_text(), re.S)
@@ -328,6 +329,7 @@ def test_a_new_report_leaves_no_stale_file_and_plots_on_demand(cli):
     assert Path("out/report/plots/convergence-ackley-2-d-standard.pdf").exists()
 
 
+@pytest.mark.slow
 def test_the_bias_audit_flags_the_biased_and_only_those(cli):
     cli("run", "bias-audit", "-w", 0, "-o", "out", "--no-report")
     shown = cli("report", "out", "--plots", 0).out
