@@ -16,7 +16,6 @@ from formicary.algorithms import (
     LifeCycle,
     SimpleACO,
 )
-from formicary.algorithms.ants.raco import RACO
 from tests.algorithms.arenas import flat, sphere, watched
 
 
