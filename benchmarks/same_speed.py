@@ -3,9 +3,8 @@
     python -m benchmarks.same_speed OLD [NEW] [--methods pso de] [--rounds 30]
 
 OLD and NEW are Git revisions; NEW defaults to the working tree. The two take turns at short
-rounds on Rastrigin, metering included. The least processor time of each counts, since other work
-on the machine only ever adds to it. The median over the pairs of rounds stands beside it, in
-brackets: where the two disagree, the machine was too busy, and more rounds are needed.
+rounds on Rastrigin, metering included. The median ratio of processor times over the pairs of
+rounds counts: on a shared machine, the fastest round of each swings by a third.
 The exit status is 1 if a method lost over 5% of its speed.
 """
 
@@ -62,8 +61,8 @@ def timer(revision: str | None) -> Iterator[Timer]:
             yield seconds
 
 
-def speed(old: Timer, new: Timer, method: str, dimension: int, rounds: int) -> tuple[float, float]:
-    """The new speed as a multiple of the old: by the fastest rounds, and by the median pair."""
+def speed(old: Timer, new: Timer, method: str, dimension: int, rounds: int) -> float:
+    """The new speed as a multiple of the old."""
     runs = 1 if issubclass(ALGORITHMS[method], Sequential) else RUNS
     guess = min(side(method, dimension, runs, LEAST_EVALUATIONS) for side in (old, new))
     evaluations = max(int(ROUND_SECONDS / guess / runs), LEAST_EVALUATIONS)
@@ -72,7 +71,7 @@ def speed(old: Timer, new: Timer, method: str, dimension: int, rounds: int) -> t
         for side in (old, new) if turn % 2 else (new, old):
             times[side].append(side(method, dimension, runs, evaluations))
     pairs = zip(times[old], times[new], strict=True)
-    return min(times[old]) / min(times[new]), median(before / after for before, after in pairs)
+    return median(before / after for before, after in pairs)
 
 
 def main() -> int:
@@ -89,10 +88,8 @@ def main() -> int:
     with timer(options.old) as old, timer(options.new) as new:
         for method in options.methods:
             speeds = [speed(old, new, method, size, options.rounds) for size in DIMENSIONS]
-            print(
-                method.ljust(16), *(f"{best:6.2f} ({mid:.2f})" for best, mid in speeds), flush=True
-            )
-            slower |= min(best for best, _ in speeds) < LEAST_SPEED
+            print(method.ljust(16), *(f"{ratio:13.2f}" for ratio in speeds), flush=True)
+            slower |= min(speeds) < LEAST_SPEED
     return int(slower)
 
 
