@@ -14,12 +14,14 @@ from typing import Any
 from ..errors import JobError, first_line, suggestion
 from ..store.ids import digest
 from .fingerprint import Fingerprint
+from .reads import Reads
 
 
 class Code:
     """An objective or a method that Formicary did not bring."""
 
     name: str
+    reads: Reads  # what it opened as it was loaded, and as it ran in this process
 
     @property
     def digest(self) -> str:
@@ -37,6 +39,7 @@ class InstalledCode(Code):
     """`package.module:name`, in a package that every worker has installed."""
 
     def __init__(self, module: str, attribute: str, file: str | None) -> None:
+        self.reads = Reads()
         self.name, self._module, self._attribute = f"{module}:{attribute}", module, attribute
         sources: dict[str, bytes] = {}
         if file and file.endswith(".py"):
@@ -57,7 +60,7 @@ class LiveCode(Code):
 
     def __init__(self, subject: object) -> None:
         self.name = getattr(subject, "__name__", type(subject).__name__).strip("<>")
-        self._subject, self._pickled = subject, b""
+        self._subject, self._pickled, self.reads = subject, b"", Reads()
 
     def __getstate__(self) -> dict[str, Any]:
         import cloudpickle
@@ -66,7 +69,8 @@ class LiveCode(Code):
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
         try:
-            return {"name": self.name, "_pickled": cloudpickle.dumps(self._subject)}
+            pickled = cloudpickle.dumps(self._subject)
+            return {"name": self.name, "reads": self.reads, "_pickled": pickled}
         except Exception as error:
             cause = first_line(error)
             raise JobError(

@@ -20,6 +20,7 @@ from ..store.ids import digest
 from .code import Code, attribute_of
 from .local_imports import collect, collect_elsewhere
 from .origin import PRIVATE_MODULE
+from .reads import Reads
 
 
 class FileCode(Code):
@@ -33,6 +34,7 @@ class FileCode(Code):
         self.files = collect(root, entry) | _data_files(root, entry.parent, data)
         self._modules: dict[str, types.ModuleType] = {}
         self.elsewhere: dict[Path, dict[str, bytes]] = {}
+        self.reads = Reads()
         self.load()  # first, since the file may extend sys.path
         self.elsewhere = collect_elsewhere(self.files)
 
@@ -99,7 +101,7 @@ class FileCode(Code):
     @cached_property
     def _module(self) -> types.ModuleType:
         importlib.invalidate_caches()
-        with self.importable():
+        with self.importable(), self.reads:
             if "/" in self.entry:  # part of a package: relative imports need its real name
                 dotted = self.entry.removesuffix(".py").removesuffix("/__init__")
                 return importlib.import_module(dotted.replace("/", "."))

@@ -1,5 +1,6 @@
 """Tells the user's own code from Python's, Formicary's and installed packages'."""
 
+import os
 import sys
 import sysconfig
 import traceback
@@ -9,14 +10,28 @@ from pathlib import Path
 from ..errors import first_line
 
 PRIVATE_MODULE = "_formicary_own_"  # a user's file is loaded under this prefix
+SYSTEM_FOLDERS = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/", "/usr/share/", "/usr/lib/", "/lib/")
+_OUR_FOLDERS = tuple(
+    f"{Path(__file__).absolute().parents[2] / name}{os.sep}"
+    for name in ("runner", "algorithms", "functions", "formicary")
+)
 
 
-@cache
-def is_installed(file: str) -> bool:
+def _is_installed(file: str) -> bool:
     """Is this file part of Python or of an installed package, so that workers have it too?"""
     path = Path(file).resolve()
     in_stdlib = path.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
     return in_stdlib or not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+
+
+is_installed = cache(_is_installed)  # for the files of modules, which are few
+
+
+def is_users_file(path: str) -> bool:
+    """Could this file, given by its absolute path, be an input that the user edits?"""
+    home = os.path.expanduser("~")
+    others = (*SYSTEM_FOLDERS, *_OUR_FOLDERS, f"{home}/.cache/", f"{home}/.config/")
+    return not (path.startswith(others) or "__pycache__" in path or _is_installed(path))
 
 
 def is_own_module(name: str | None) -> bool:

@@ -1,0 +1,39 @@
+"""Digests of what a file holds. They leave out only what cannot change a result."""
+
+import ast
+import hashlib
+import os
+import warnings
+from functools import lru_cache
+from pathlib import Path
+
+LARGEST_READ = 200_000_000  # bytes; a larger file is known by its size and time
+
+
+def content_digest(name: str, content: bytes) -> str:
+    """For Python source, comments, blank lines, line ends and layout count for nothing."""
+    if name.endswith(".py"):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                content = ast.unparse(ast.parse(content)).encode(errors="backslashreplace")
+        except (SyntaxError, ValueError, RecursionError):
+            pass  # then every byte counts
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def file_digest(path: str) -> str | None:
+    """None if the file is gone or cannot be read."""
+    try:
+        status = os.stat(path)
+        if status.st_size > LARGEST_READ:
+            return f"{status.st_size}-{status.st_mtime_ns}"
+        if status.st_size < 1_000_000:  # a clock is too coarse to trust for a quick edit
+            return content_digest(path, Path(path).read_bytes())
+        return _digest_once(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    except OSError:
+        return None
+
+
+@lru_cache(maxsize=1024)
+def _digest_once(path: str, *stamp: int) -> str:
+    return content_digest(path, Path(path).read_bytes())
