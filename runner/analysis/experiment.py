@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from ..store.failures import Failure, read_failures
 from ..store.folder import ResultFolder
 from ..store.inventory import planned_seeds, rows_by_cell
-from ..store.manifest import read_manifest
+from ..store.manifest import Manifest, read_manifest
 from ..store.parts import Parts
 from ..store.schema import SCHEMA
 from .cells import cell_table
@@ -43,8 +43,9 @@ class Experiment:
     - nothing is written to the folder.
     """
 
-    def __init__(self, folder: ResultFolder) -> None:
-        self.folder, self.manifest = folder, read_manifest(folder)
+    def __init__(self, folder: ResultFolder, manifest: Manifest | None = None) -> None:
+        """`manifest` is the job whose runs count; by default, the folder's current one."""
+        self.folder, self.manifest = folder, manifest or read_manifest(folder)
         self.parts = Parts(folder)
         self._planned = planned_seeds(self.manifest)
         self.cells = cell_table(self.manifest)

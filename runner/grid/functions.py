@@ -13,7 +13,7 @@ from ..usercode.code import Code, LiveCode
 from ..usercode.references import find_code
 from .plugins import built_in, plugin
 
-OWN_KEYS = ("optimum", "optimum_at", "maximize", "vectorized", "files")
+OWN_KEYS = ("optimum", "optimum_at", "maximize", "vectorized", "files", "version")
 
 
 @dataclass(frozen=True, eq=False)

@@ -131,6 +131,7 @@ class FunctionEntry(Stop):
     maximize: Switch = None
     vectorized: Switch = None
     files: Files = []
+    version: Annotated[str | None, PlainValidator(values.version)] = None
 
 
 class ScenarioEntry(Section):

@@ -195,3 +195,8 @@ def label(value: object) -> str:
     if not text or len(text) > limits.LABEL_LENGTH or not text.isprintable():
         raise ValueError(f"expected 1 to {limits.LABEL_LENGTH} printable characters")
     return text
+
+
+def version(value: object) -> str:
+    """Text, or a number as it was written: 1.10 is not 1.1."""
+    return label(getattr(value, "text", str(value)) if isinstance(value, float) else value)

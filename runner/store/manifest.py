@@ -13,7 +13,7 @@ from .ids import cell_id
 T = TypeVar("T")
 
 FILE = "manifest.json"
-FORMAT, FORMAT_VERSION = "formicary-results", 1
+FORMAT, FORMAT_VERSION = "formicary-results", 2
 HARMLESS = {"Thumbs.db", "desktop.ini", "lost+found"}
 
 
@@ -23,6 +23,7 @@ class MethodRecord:
     label: str
     name: str
     parameters: dict[str, Any]
+    code: str | None = None  # the id of own code, as in code/
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class ProblemRecord:
     misses_optimum: bool
     maximize: bool
     stop: dict[str, Any]
+    code: str | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class GridRecord:
     problems: list[ProblemRecord]
     seeds: int | list[int]  # n stands for 0..n-1
     left_out: list[dict[str, Any]] = field(default_factory=list)
+    seeding: str = "shared"  # all that format 1 knew
 
     @property
     def seed_list(self) -> Sequence[int]:
@@ -128,7 +131,7 @@ def claim(folder: ResultFolder) -> Manifest | None:
         return find_manifest(folder)
     parts = folder.names("runs") if "runs" in names else []
     lost_manifest = parts and all(name.startswith("part-") for name in parts)
-    others = names - {"runs", "failures", "report", "damaged"} if lost_manifest else names
+    others = names - {"runs", "failures", "report", "damaged", "code"} if lost_manifest else names
     if others:
         raise StoreError(
             f"{folder} holds other things ({sorted(others)[0]}); choose a new or empty folder"
