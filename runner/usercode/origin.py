@@ -10,7 +10,10 @@ from pathlib import Path
 from ..errors import first_line
 
 PRIVATE_MODULE = "_formicary_own_"  # a user's file is loaded under this prefix
-SYSTEM_FOLDERS = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/", "/usr/share/", "/usr/lib/", "/lib/")
+SYSTEM_FOLDERS = tuple(
+    f"/{name}/"
+    for name in ("proc", "sys", "dev", "etc", "bin", "lib", "usr/bin", "usr/lib", "usr/share")
+)
 _OUR_FOLDERS = tuple(
     f"{Path(__file__).absolute().parents[2] / name}{os.sep}"
     for name in ("runner", "algorithms", "functions", "formicary")
