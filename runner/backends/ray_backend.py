@@ -25,6 +25,11 @@ from .ray_task import board_class, entry_point, last_words
 POLL_SECONDS, SURVEY_SECONDS, PATIENCE_SECONDS, ASKING_SECONDS = 0.25, 1.0, 5.0, 10.0
 
 
+def is_connected() -> bool:
+    """Whether this process is connected to a Ray. Asking does not import Ray."""
+    return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
+
+
 @contextmanager
 def ray_backend(
     grid: Grid, workers: int | None, address: str | None, progress: Progress
@@ -39,7 +44,7 @@ def ray_backend(
         "path": [],
     }
     with ExitStack() as session:
-        if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        if is_connected():
             address = address or "the running Ray"
         elif address:
             session.enter_context(attached(address, own_code))

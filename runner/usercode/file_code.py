@@ -70,18 +70,18 @@ class FileCode(Code):
 
         others, wrote_bytecode = take_out(), sys.dont_write_bytecode
         sys.modules.update(self._modules)
-        sys.path.insert(0, str(self._home))
+        sys.path.insert(0, str(self.home))
         sys.dont_write_bytecode = True  # a cached copy can hide an edit made within a second
         try:
             yield
         finally:
             sys.dont_write_bytecode = wrote_bytecode
-            sys.path.remove(str(self._home))
+            sys.path.remove(str(self.home))
             self._modules = take_out()
             sys.modules.update(others)
 
     @cached_property
-    def _home(self) -> Path:
+    def home(self) -> Path:
         """The user's folder where this machine has it all unchanged, else a private copy."""
         with suppress(OSError):
             if all(path.read_bytes() == content for path, content in self.by_path().items()):
@@ -106,7 +106,7 @@ class FileCode(Code):
                 dotted = self.entry.removesuffix(".py").removesuffix("/__init__")
                 return importlib.import_module(dotted.replace("/", "."))
             module = types.ModuleType(PRIVATE_MODULE + digest([self.entry, self.files]))
-            module.__file__ = str(self._home / self.entry)
+            module.__file__ = str(self.home / self.entry)
             sys.modules[module.__name__] = module
             code = compile(self.files[self.entry], module.__file__, "exec", dont_inherit=True)
             exec(code, vars(module))
