@@ -1,6 +1,7 @@
 """failures/: which runs failed, and why. They are tried again on the next run."""
 
 import json
+import re
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -10,6 +11,7 @@ from .folder import ResultFolder
 from .ids import run_id
 
 FAILURES = "failures"
+FILE_NAME = re.compile(r"failed-\d{20}-[0-9a-f]{8}\.json")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,11 @@ class Failure:
 def write_failures(folder: ResultFolder, failures: Sequence[Failure]) -> None:
     name = f"{FAILURES}/failed-{time.time_ns():020d}-{uuid.uuid4().hex[:8]}.json"
     folder.write(name, json.dumps([vars(failure) for failure in failures], indent=1).encode())
+
+
+def failure_files(folder: ResultFolder) -> list[str]:
+    """The names in failures/, oldest first, without any that the user put there."""
+    return [name for name in folder.names(FAILURES) if FILE_NAME.fullmatch(name)]
 
 
 def read_failures(folder: ResultFolder) -> list[Failure]:
@@ -68,7 +75,7 @@ def summarize(failures: Sequence[Failure], most: int = 5) -> list[str]:
 
 
 def _files(folder: ResultFolder) -> Iterator[tuple[str, list[Failure]]]:
-    for name in folder.names(FAILURES):
+    for name in failure_files(folder):
         try:
             records = json.loads(folder.read(f"{FAILURES}/{name}") or b"")
             yield f"{FAILURES}/{name}", [Failure(**record) for record in records]
