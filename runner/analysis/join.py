@@ -7,7 +7,7 @@ from typing import Any
 from ..store.failures import write_failures
 from ..store.folder import ResultFolder
 from ..store.inventory import Inventory
-from ..store.manifest import Manifest, claim, distinct, write_manifest
+from ..store.manifest import Manifest, claim, copy_job_records, distinct, write_manifest
 from ..store.parts import commit, encode
 from ..store.schema import SCHEMA
 from .experiment import Experiment
@@ -27,6 +27,8 @@ def join(sources: Sequence[ResultFolder], out: ResultFolder) -> Joined:
     present = claim(out)
     manifests = [*filter(None, [present]), *(experiment.manifest for experiment in experiments)]
     write_manifest(out, _joint(manifests))
+    for source in sources:
+        copy_job_records(source, out)
     stored = Inventory(out)
     copied = sum(_copy(experiment, out, stored) for experiment in experiments)
     for experiment in experiments:

@@ -1,6 +1,8 @@
 """manifest.json: which runs a folder is meant to hold, and what made them."""
 
+import hashlib
 import json
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
@@ -9,10 +11,13 @@ from ..errors import StoreError
 from ..version import VERSION
 from .folder import ResultFolder
 from .ids import cell_id
+from .parts import CHECKSUM, RUNS
 
 T = TypeVar("T")
 
 FILE = "manifest.json"
+JOBS = "jobs"  # the manifests of the jobs that others have replaced
+JOB_RECORD = re.compile(r"job-[0-9a-f]{16}\.json")
 FORMAT, FORMAT_VERSION = "formicary-results", 2
 HARMLESS = {"Thumbs.db", "desktop.ini", "lost+found"}
 
@@ -129,20 +134,45 @@ def claim(folder: ResultFolder) -> Manifest | None:
     names = set(folder.names()) - HARMLESS
     if FILE in names:
         return find_manifest(folder)
-    parts = folder.names("runs") if "runs" in names else []
-    lost_manifest = parts and all(name.startswith("part-") for name in parts)
-    others = names - {"runs", "failures", "report", "damaged", "code"} if lost_manifest else names
-    if others:
+    lost_manifest = RUNS in names and any(map(CHECKSUM.fullmatch, folder.names(RUNS)))
+    if names and not lost_manifest:
         raise StoreError(
-            f"{folder} holds other things ({sorted(others)[0]}); choose a new or empty folder"
+            f"{folder} holds other things ({min(names)}); choose a new or empty folder"
         )
     return None
 
 
 def write_manifest(folder: ResultFolder, manifest: Manifest) -> None:
-    content = manifest.encode()
-    if folder.read(FILE) != content:
-        folder.write(FILE, content)
+    """The manifest of another job that stood there is first copied to jobs/."""
+    content, old_content = manifest.encode(), folder.read(FILE)
+    if old_content == content:
+        return
+    if old_content and (old := find_manifest(folder)):
+        name = _job_record_name(old)
+        if name != _job_record_name(manifest):
+            _keep_job_record(folder, name, old_content)
+    folder.write(FILE, content)
+
+
+def copy_job_records(source: ResultFolder, out: ResultFolder) -> None:
+    for name in filter(JOB_RECORD.fullmatch, source.names(JOBS)):
+        if content := source.read(f"{JOBS}/{name}"):
+            _keep_job_record(out, name, content)
+
+
+def _keep_job_record(folder: ResultFolder, name: str, content: bytes) -> None:
+    if folder.read(f"{JOBS}/{name}") is None:
+        folder.write(f"{JOBS}/{name}", content)
+
+
+def _job_record_name(manifest: Manifest) -> str:
+    """The same for a job and its resumes, whatever versions run them."""
+    grids = [
+        [grid.job, grid.seeds, [m.id for m in grid.methods], [p.id for p in grid.problems]]
+        for grid in manifest.grids
+    ]
+    text = json.dumps([manifest.name, grids, manifest.published], default=vars, sort_keys=True)
+    return f"job-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
 
 
 def distinct(records: Iterable[T]) -> list[T]:
