@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import StoreError
 from ..text import counted
 from . import options as opt
 
@@ -87,16 +86,13 @@ def export(
 ) -> None:
     """Write the runs for other tools."""
     from ..analysis.experiment import Experiment
-    from ..report.formats.export import export_csv, export_ioh
+    from ..report.exporting import write_export
     from ..store.folder import ResultFolder
 
     experiment = Experiment(ResultFolder(folder))
     out = out or (Path() if "://" in folder else Path(folder).expanduser()) / "export"
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        written = (export_csv if format == Format.CSV else export_ioh)(experiment, out)
-    except OSError as error:
-        raise StoreError(f"cannot write to {out}: {error.strerror}") from None
+    written, set_aside = write_export(experiment, format.value, out.expanduser())
+    _say_set_aside(set_aside)
     for name in experiment.parts.damaged:
         print(f"Damaged, and left out: runs/{name}")
     print(f"Wrote {counted(len(experiment.runs), 'run')} to {written}")
@@ -106,5 +102,12 @@ def show_report(folder: "ResultFolder", reference: str | None, **choices: Any) -
     from ..report.build import build_report
     from ..report.freshness import PAGE
 
-    build_report(folder, reference, show=lambda summary: print(summary, flush=True), **choices)
+    _say_set_aside(
+        build_report(folder, reference, show=lambda summary: print(summary, flush=True), **choices)
+    )
     print(f"Report: {folder.show(PAGE)}")
+
+
+def _say_set_aside(names: list[str]) -> None:
+    for name in names:
+        print(f"A file that you wrote or edited was in the way, and is now {name}")

@@ -1,6 +1,7 @@
 """Writes a folder's report/."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 
 from ..analysis.analysis import Analysis
 from ..analysis.experiment import Experiment
@@ -11,8 +12,10 @@ from .formats import latex
 from .formats.plain import to_csv, to_markdown
 from .formats.terminal import summary_text
 from .tables.registry import all_tables
+from .written import WrittenFiles
 
 DEFAULT_PLOTS = 9
+TABLES, PLOTS = "report/tables/", "report/plots/"
 
 
 def build_report(
@@ -21,41 +24,56 @@ def build_report(
     plots: int = DEFAULT_PLOTS,
     functions: Sequence[str] = (),
     show: Callable[[str], None] | None = None,
-) -> None:
-    """`show` gets the terminal's text as soon as the summary is written, before the slow parts."""
+) -> list[str]:
+    """Write the report, and give the new names of the user's files that stood in its way.
+
+    `show` gets the terminal's text as soon as the summary is written, before the slow parts.
+    """
     stamp = freshness.stamp(folder)
     analysis = Analysis(Experiment(folder), reference)
     known = list(analysis.experiment.cells["function"].unique())
     functions = [choose("function", name, known) for name in functions]
-    tables, written = all_tables(analysis), set()
+    if reference is not None or plots != DEFAULT_PLOTS or functions:
+        stamp += freshness.OTHER_CHOICES
+    tables = all_tables(analysis)
+    same_runs = freshness.shows_current_runs(folder)
+    written = WrittenFiles(folder, freshness.LISTING, lambda: _files_of_unlisted_report(folder))
 
-    def write(name: str, content: str | bytes) -> None:
-        folder.write(name, content.encode() if isinstance(content, str) else content, durable=False)
-        written.add(name)
+    def write(texts: dict[str, str]) -> None:
+        written.write({name: text.encode() for name, text in texts.items()})
 
     folder.remove(freshness.STAMP)
-    for name, table in tables.items():
-        write(f"report/tables/{name}.csv", to_csv(table.frame))
-    write(freshness.SUMMARY, text := summary_text(analysis))
+    write({f"{TABLES}{name}.csv": to_csv(table.frame) for name, table in tables.items()})
+    write({freshness.SUMMARY: (text := summary_text(analysis))})
     if show:
         show(text)
-    for name, table in tables.items():
-        write(f"report/tables/{name}.md", to_markdown(table))
-        write(f"report/tables/{name}.tex", latex.to_latex(table))
-    write("report/tables/all.tex", latex.document(tables))
+    write({f"{TABLES}{name}.md": to_markdown(table) for name, table in tables.items()})
+    write({f"{TABLES}{name}.tex": latex.to_latex(table) for name, table in tables.items()})
+    write({f"{TABLES}all.tex": latex.document(tables)})
 
     from .page import page
     from .plots.selection import make_plots
 
     drawn = make_plots(analysis, plots, functions) if plots and len(analysis.summary) else []
-    for plot in drawn:
-        write(f"report/plots/{plot.name}.svg", plot.svg)
-        write(f"report/plots/{plot.name}.pdf", plot.pdf)
-    write(freshness.PAGE, page(analysis, tables, drawn))
+    written.write({f"{PLOTS}{plot.name}.svg": plot.svg for plot in drawn})
+    written.write({f"{PLOTS}{plot.name}.pdf": plot.pdf for plot in drawn})
+    write({freshness.PAGE: page(analysis, tables, drawn)})
+    written.remove_stale(keep=lambda name: same_runs and name.startswith(PLOTS))
+    folder.write(freshness.STAMP, stamp, durable=False)
+    return written.set_aside
 
-    # Remove the files that only an earlier report had, or a reader would take them as current.
-    for subfolder, endings in (("tables", (".csv", ".md", ".tex")), ("plots", (".svg", ".pdf"))):
-        for name in folder.names(f"report/{subfolder}"):
-            if name.endswith(endings) and f"report/{subfolder}/{name}" not in written:
-                folder.remove(f"report/{subfolder}/{name}")
-    write(freshness.STAMP, stamp)
+
+def _files_of_unlisted_report(folder: ResultFolder) -> Iterator[str]:
+    """A report without a list names its plots in its page, and its tables in all.tex."""
+    page, document = (
+        (folder.read(name) or b"").decode(errors="replace")
+        for name in (freshness.PAGE, f"{TABLES}all.tex")
+    )
+    if not document and folder.read(freshness.STAMP) is None:
+        return
+    yield from (freshness.PAGE, freshness.SUMMARY, f"{TABLES}all.tex")
+    yield from (PLOTS + name for name in re.findall(r'<a href="plots/([^"/]+)">', page))
+    present = set(folder.names(TABLES))
+    for table in re.findall(r"\\input\{(\w+)\.tex\}", document):
+        if f"{table}.csv" in present or f"{table}.md" in present:  # else the user added the line
+            yield from (f"{TABLES}{table}.{ending}" for ending in ("csv", "md", "tex"))

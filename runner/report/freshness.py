@@ -2,23 +2,37 @@
 
 import hashlib
 
-from ..store.failures import FAILURES
+from ..store.failures import failure_files
 from ..store.folder import ResultFolder
-from ..store.manifest import FILE
-from ..store.parts import RUNS
+from ..store.manifest import FILE, read_manifest
+from ..store.parts import Parts
 from ..version import build
+from .written import WrittenFiles
 
 PAGE, SUMMARY, STAMP = "report/index.html", "report/summary.txt", "report/.stamp"
+LISTING = "report/.written.json"
+OTHER_CHOICES = b" with other choices"  # follows the stamp unless the report is the default one
 
 
-def stamp(folder: ResultFolder) -> bytes:
+def stamp(folder: ResultFolder, made_by: str | None = None) -> bytes:
     """A digest of all that a report is made from."""
-    names = "\n".join([build(), *folder.names(RUNS), *folder.names(FAILURES)])
+    names = "\n".join([made_by or build(), *Parts(folder).names, *failure_files(folder)])
     return hashlib.sha256((folder.read(FILE) or b"") + names.encode()).hexdigest().encode()
 
 
+def shows_current_runs(folder: ResultFolder) -> bool:
+    """Was the last report made from today's runs, by this build or one that made the runs?"""
+    last = (folder.read(STAMP) or b"").removesuffix(OTHER_CHOICES)
+    builds = [None, *(used.get("formicary") for used in read_manifest(folder).versions)]
+    return any(last == stamp(folder, made_by) for made_by in builds)
+
+
 def current_summary(folder: ResultFolder) -> str | None:
-    if folder.read(STAMP) != stamp(folder) or "index.html" not in folder.names("report"):
+    """The summary, if the folder holds the whole default report of its runs."""
+    if folder.read(STAMP) != stamp(folder):
+        return None
+    present = {f"report/{name}" for name in folder.names("report", recursive=True)}
+    if not present >= {PAGE, *WrittenFiles(folder, LISTING).names}:
         return None
     summary = folder.read(SUMMARY)
     return None if summary is None else summary.decode()

@@ -1,5 +1,6 @@
 """A result folder, on a disk or in an object store. Every file appears whole or not at all."""
 
+import hashlib
 import os
 import time
 import uuid
@@ -21,6 +22,13 @@ URI_SYNTAX = "%:/?@&=[]+"  # other characters, such as a space, are percent-enco
 
 def default_folder(job_name: str) -> str:
     return f"results/{slug(job_name)}"
+
+
+def digest_of(content: bytes | Path) -> str:
+    if isinstance(content, bytes):
+        return hashlib.sha256(content).hexdigest()
+    with content.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 class ResultFolder:
@@ -55,6 +63,8 @@ class ResultFolder:
         """A file's place, for a message. A URI's credentials and options are left out."""
         scheme, is_uri, _ = self.location.partition("://")
         base = f"{scheme}://{self._root}" if is_uri else self.location
+        if not is_uri and self._working_folder_changed():
+            base = self._root
         return f"{base.rstrip('/')}/{name}" if name else base
 
     def names(self, subfolder: str = "", recursive: bool = False) -> list[str]:
@@ -80,6 +90,22 @@ class ResultFolder:
             except (FileNotFoundError, NotADirectoryError):
                 return None
 
+    def digest(self, name: str) -> str | None:
+        """A digest of a file's content, or None if there is no such file."""
+        if not self._on_disk:
+            content = self.read(name)
+            return None if content is None else digest_of(content)
+        path = Path(self._path(name))
+        with self._trying("read"):
+            return digest_of(path) if path.is_file() else None
+
+    def take(self, name: str, file: Path) -> None:
+        """Move a file into a folder on the same disk, without reading it into memory."""
+        path = Path(self._path(name))
+        with self._trying("write to"):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            file.replace(path)
+
     def write(self, name: str, content: bytes, durable: bool = True) -> None:
         with self._trying("write to"):
             if self._on_disk:
@@ -98,6 +124,13 @@ class ResultFolder:
         with self._trying("write to"), suppress(FileNotFoundError):
             self._fs.delete_file(self._path(name))
 
+    def remove_empty_parents(self, name: str) -> None:
+        """Remove the subfolders that held only this file. An object store has no folders."""
+        if self._on_disk:
+            with suppress(OSError):  # the first that holds something ends it
+                for parent in Path(name).parents[:-1]:
+                    Path(self._root, parent).rmdir()
+
     def check_writable(self) -> None:
         """Raise a `StoreError` now if results could not be stored, before any run is made."""
         probe = f".probe-{uuid.uuid4().hex}"
@@ -111,6 +144,12 @@ class ResultFolder:
                 with suppress(OSError):
                     if time.time() - path.stat().st_mtime > ABANDONED_SECONDS:
                         path.unlink()
+
+    def _working_folder_changed(self) -> bool:
+        try:
+            return Path(self.location).expanduser().absolute() != Path(self._root or "/")
+        except OSError:  # the working folder is gone
+            return True
 
     def _path(self, name: str) -> str:
         return f"{self._root}/{name}"

@@ -324,6 +324,7 @@ def test_the_page_shows_a_job_whole_or_says_where_it_is():
 
 def test_a_new_report_leaves_no_stale_file_and_plots_on_demand(cli):
     run_here(SMALL | {"functions": ["sphere", "ackley"]}, "out", report=True)
+    run_here(SMALL | {"functions": ["sphere", "ackley"], "seeds": 6}, "out")
     assert cli("report", "out", "--function", "Ackley").status == 0
     assert [name for name in os.listdir("out/report/plots") if "sphere" in name] == []
     assert Path("out/report/plots/convergence-ackley-2-d-standard.pdf").exists()

@@ -3,6 +3,8 @@
 import json
 import re
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from .plain import to_csv
 
 LISTS = [field.name for field in SCHEMA if field.type.num_fields]
 FIRST_OWN_NUMBER = 1001  # other functions are numbered from here, clear of BBOB's numbers
+NUMBERS = "ioh/.function-numbers"  # also of the functions that have since left the job
 
 
 def export_csv(experiment: Experiment, out: Path) -> Path:
@@ -30,10 +33,30 @@ def export_csv(experiment: Experiment, out: Path) -> Path:
     return path
 
 
-def export_ioh(experiment: Experiment, out: Path) -> Path:
-    """Write one folder for each method. `raw_y` is the error, or with no optimum the value."""
+def unlisted_csv(out: Path) -> Iterator[str]:
+    """The file of an export that left no list, known by its first columns."""
+    start = ",".join(SCHEMA.names[:8]).encode()
+    with suppress(OSError), (out / "runs.csv").open("rb") as stream:
+        if stream.read(len(start)) == start:
+            yield "runs.csv"
+
+
+def unlisted_ioh(out: Path) -> Iterator[str]:
+    """The files of an export that left no list: its indexes name Formicary and their data."""
+    for path, _, _, data in _ioh_indexes(out):
+        for file in (path, *data):
+            yield file.relative_to(out).as_posix()
+
+
+def export_ioh(experiment: Experiment, out: Path, earlier: Path | None = None) -> Path:
+    """Write one folder for each method. `raw_y` is the error, or with no optimum the value.
+
+    Functions keep the numbers that they have in the export in the folder `earlier`.
+    """
     cells = experiment.cells.assign(title=_titles(experiment.cells))
-    numbers = _function_numbers(cells["title"].unique())
+    numbers = _function_numbers(cells["title"].unique(), _earlier_numbers(earlier or out))
+    (out / "ioh").mkdir(parents=True, exist_ok=True)
+    (out / NUMBERS).write_text(json.dumps(numbers))
     index: dict[tuple[Path, str], dict[int, dict[str, Any]]] = defaultdict(dict)
     heads = {}
     columns = ["seed", "evaluations", "best_x", "optimum", "trace_evaluations", "trace_best"]
@@ -79,12 +102,37 @@ def _titles(cells: Any) -> Any:
     )
 
 
-def _function_numbers(titles: Any) -> dict[str, int]:
-    found = {title: re.fullmatch(r"bbob_f(\d+)", title) for title in titles}
-    return {
-        title: int(bbob[1]) if bbob else number
-        for number, (title, bbob) in enumerate(found.items(), FIRST_OWN_NUMBER)
-    }
+def _function_numbers(titles: Any, earlier: dict[str, int]) -> dict[str, int]:
+    numbers = dict(earlier)
+    for position, title in enumerate(titles, FIRST_OWN_NUMBER):
+        if bbob := re.fullmatch(r"bbob_f(\d+)", title):
+            numbers[title] = int(bbob[1])
+        elif title not in numbers:
+            numbers[title] = max(position, max(numbers.values(), default=0) + 1)
+    return numbers
+
+
+def _earlier_numbers(out: Path) -> dict[str, int]:
+    with suppress(OSError, ValueError, TypeError, AttributeError):
+        return {title: int(n) for title, n in json.loads((out / NUMBERS).read_bytes()).items()}
+    numbers: dict[str, int] = {}
+    # The first release left old copies under other numbers, so the newest file counts.
+    for _, title, number, _ in sorted(_ioh_indexes(out), key=lambda i: -i[0].stat().st_mtime):
+        if number not in numbers.values():
+            numbers.setdefault(title, number)
+    return numbers
+
+
+def _ioh_indexes(out: Path) -> Iterator[tuple[Path, str, int, list[Path]]]:
+    """Each index that is where an export put it, with its function, number and data files."""
+    for path in out.glob("ioh/*/IOHprofiler_f*.json"):
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            index = json.loads(path.read_bytes())
+            title, number, method = index["function_name"], index["function_id"], index["algorithm"]
+            place = path.parent.name.partition("-")[2], path.stem
+            expected = slug(method["name"]), f"IOHprofiler_f{number}_{slug(title)}"
+            if method["info"] == "Formicary" and place == expected:
+                yield path, title, number, [path.parent / s["path"] for s in index["scenarios"]]
 
 
 def _ioh_run(run: dict[str, Any]) -> tuple[str, dict[str, Any]]:

@@ -1,0 +1,52 @@
+"""Puts an export into its folder, in place of the last one of that format."""
+
+import os
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..analysis.experiment import Experiment
+from ..errors import StoreError
+from ..store.folder import STAGING, ResultFolder
+from .formats.export import export_csv, export_ioh, unlisted_csv, unlisted_ioh
+from .written import WrittenFiles
+
+
+@dataclass(frozen=True)
+class ExportFormat:
+    # Takes the experiment, an empty folder to write into, and the folder of the last export.
+    write: Callable[[Experiment, Path, Path], Path]
+    # Finds the files of an export that left no list of them.
+    unlisted: Callable[[Path], Iterable[str]] = lambda _: ()
+
+
+FORMATS = {
+    "csv": ExportFormat(lambda experiment, draft, _: export_csv(experiment, draft), unlisted_csv),
+    "ioh": ExportFormat(export_ioh, unlisted_ioh),
+}
+
+
+def write_export(experiment: Experiment, format_name: str, out: Path) -> tuple[Path, list[str]]:
+    """Give the export's place, and the new names of the edited files that stood in its way."""
+    form, folder = FORMATS[format_name], ResultFolder(out)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        written = WrittenFiles(folder, f".written-{format_name}.json", lambda: form.unlisted(out))
+        with TemporaryDirectory(prefix=".draft-", dir=out) as draft:
+            place = form.write(experiment, Path(draft), out).relative_to(draft)
+            paths = filter(Path.is_file, Path(draft).rglob("*"))
+            files = {path.relative_to(draft).as_posix(): path for path in paths}
+            for name in sorted(set(files) - set(written.names)):
+                if os.path.lexists(out / name):
+                    raise StoreError(
+                        f"{out / name} is not from an export; move it, or choose another --out"
+                    )
+            written.write(files)
+        written.remove_stale()
+        with suppress(OSError):
+            (out / STAGING).rmdir()
+    except OSError as error:
+        raise StoreError(f"cannot write to {out}: {error.strerror}") from None
+    return out / place, written.set_aside
