@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..store.code_records import CodeRecords, records_to_join
 from ..store.failures import write_failures
 from ..store.folder import ResultFolder
 from ..store.inventory import Inventory
@@ -26,7 +27,12 @@ def join(sources: Sequence[ResultFolder], out: ResultFolder) -> Joined:
     experiments = [Experiment(source) for source in sources]
     present = claim(out)
     manifests = [*filter(None, [present]), *(experiment.manifest for experiment in experiments)]
+    own_code = [(e.folder, {i for g in e.manifest.grids for i in g.code_ids}) for e in experiments]
+    records = records_to_join(own_code, out)
     write_manifest(out, _joint(manifests))
+    joint_records = CodeRecords(out)
+    for record in records:
+        joint_records.add(record)
     for source in sources:
         copy_job_records(source, out)
     stored = Inventory(out)

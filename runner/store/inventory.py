@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,11 @@ class Inventory:
     def __init__(self, folder: ResultFolder) -> None:
         self.parts = Parts(folder)
         pieces: dict[str, list[Seeds]] = defaultdict(list)
-        for _, table in self.parts.read(["cell_id", "seed"]):
+        self._part_of: dict[str, str] = {}  # for each cell, one part that holds runs of it
+        for name, table in self.parts.read(["cell_id", "seed"]):
             for cell, _, seeds in rows_by_cell(table):
                 pieces[cell].append(seeds)
+                self._part_of.setdefault(cell, name)
         self._seeds = {cell: np.unique(np.concatenate(groups)) for cell, groups in pieces.items()}
 
     def __len__(self) -> int:
@@ -32,6 +35,23 @@ class Inventory:
     def ids(self) -> set[str]:
         """The ids of the methods and the problems that have runs here."""
         return {part for cell in self._seeds for part in cell.split("-")}
+
+    @cached_property
+    def cells_by_problem(self) -> dict[str, list[str]]:
+        cells = defaultdict(list)
+        for cell in self._part_of:
+            cells[cell.partition("-")[2]].append(cell)
+        return dict(cells)
+
+    def __contains__(self, cell: str) -> bool:
+        return cell in self._part_of
+
+    def some_runs(self, cell: str, columns: Sequence[str], most: int) -> list[dict[str, Any]]:
+        """A few stored runs of a cell."""
+        for _, table in self.parts.read(["cell_id", *columns], [self._part_of[cell]]):
+            rows = next(rows for name, rows, _ in rows_by_cell(table) if name == cell)
+            return [table.slice(row, 1).to_pylist()[0] for row in rows[:most].tolist()]
+        return []
 
     def missing(self, cell: str, seeds: Sequence[int]) -> Sequence[int]:
         """Those of a cell's seeds, which are sorted, that are not stored."""

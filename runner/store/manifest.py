@@ -62,6 +62,19 @@ class GridRecord:
     def seed_list(self) -> Sequence[int]:
         return range(self.seeds) if isinstance(self.seeds, int) else self.seeds
 
+    @property
+    def code_ids(self) -> set[str]:
+        return {
+            *(m.code for m in self.methods if m.code),
+            *(p.code for p in self.problems if p.code),
+        }
+
+    @property
+    def has_own_code(self) -> bool:
+        """Format 1 has no ids of code, but own code from a file has a colon in its name."""
+        names = [*(m.name for m in self.methods), *(p.function for p in self.problems)]
+        return bool(self.code_ids) or any(":" in name for name in names)
+
     def cells(self) -> Iterator[tuple[str, MethodRecord, ProblemRecord]]:
         for problem in self.problems:
             for method in self.methods:
