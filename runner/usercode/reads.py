@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, Self
 
 from .contents import file_digest
@@ -29,6 +30,7 @@ class Reads:
 
     def __init__(self, since: float | None = None) -> None:
         self.since = time.time() if since is None else since  # when the job began
+        self.folder = Path.cwd()
         self.inputs: dict[str, str] = {}  # read, with the digest of what they held
         self.outputs: set[str] = set()  # written through Python
         self.recent: set[str] = set()  # read, but newer than the job: another program's output

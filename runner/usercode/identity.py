@@ -1,0 +1,66 @@
+"""What a user's code is known by, before it is called."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+from ..store.ids import digest
+from .code import Code, LiveCode
+from .contents import content_digest
+from .file_code import FileCode
+from .state import State
+
+_known: WeakKeyDictionary[Code, "Identity"] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Identity:
+    parts: dict[str, str]  # a digest for each file, or for each piece of an object's state
+    digest: str  # of all the parts
+    opaque: bool = False  # other code may have the same parts, since some state cannot be read
+
+
+def identity_of(code: Code) -> Identity:
+    """As it was when first asked for: calls may change an object later."""
+    if code not in _known:
+        _known[code] = _identify(code)
+    return _known[code]
+
+
+def _identify(code: Code) -> Identity:
+    if isinstance(code, LiveCode):
+        state = State(code.load())
+        return Identity(state.parts, digest(state.parts), state.opaque)
+    if isinstance(code, FileCode):
+        parts = {name: content_digest(name, data) for name, data in code.everything.items()}
+        parts["(name)"] = f"{code.entry}:{code.attribute}"
+        return Identity(parts, digest(parts))
+    return Identity({"the package": code.digest}, code.digest)
+
+
+def provisional_id(code: Code) -> str:
+    """Tells the code from the rest of its job. Its id in a folder is settled later."""
+    identity = identity_of(code)
+    return digest([identity.digest, id(code.load())]) if identity.opaque else identity.digest
+
+
+def differences(
+    before: dict[str, str], after: dict[str, str], ignored: Collection[str] = ()
+) -> list[str]:
+    """The parts that differ, are new or are gone. An ignored part takes all below it along."""
+    changed = {path for path in before | after if before.get(path) != after.get(path)}
+    covered = {*ignored, *changed}
+    return sorted(path for path in changed if path not in ignored and not _above(path) & covered)
+
+
+def _above(path: str) -> set[str]:
+    return {path[:end] for end, letter in enumerate(path) if letter == "/"}
+
+
+def shown(path: str) -> str:
+    """A part's name for a message."""
+    if path and not path.startswith("/"):
+        return path  # a file
+    steps = path.partition("/(code)")[0].split("/")[1:]
+    name = ".".join(step.strip() for step in steps if not step.startswith("("))
+    return f"`{name}`" if name else "its code"
