@@ -1,0 +1,122 @@
+"""The backend that is one child process: safe from crashes, and far quicker to start than Ray."""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any, Self
+
+import cloudpickle
+from threadpoolctl import threadpool_limits
+
+from ..grid.grid import Grid
+from ..schedule.backend import Crash
+from ..schedule.tasks import Task
+from ..schedule.worker import TaskResult, run_task
+
+POLL_SECONDS = 0.25
+# The child takes this process's path before it imports anything that a user's file could shadow.
+START = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+    f"from {__name__} import serve; serve()"
+)
+
+
+class ChildBackend:
+    """One task at a time. A child that dies is replaced for the next task."""
+
+    slots = 1
+
+    def __init__(self, grid: Grid, on_progress: Callable[[Task, int], None]) -> None:
+        self._grid, self._on_progress = cloudpickle.dumps(grid), on_progress
+        self._child: subprocess.Popen[bytes] | None = None
+        self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._task: Task | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if child := self._child:
+            with suppress(OSError, subprocess.TimeoutExpired):
+                assert child.stdin
+                child.stdin.close()
+                child.wait(0 if self._task else 2)  # an idle child tidies up as it ends
+            child.kill()
+            child.wait()
+
+    @property
+    def in_flight(self) -> int:
+        return self._task is not None
+
+    def has_room(self) -> bool:
+        return self._task is None
+
+    def submit(self, task: Task) -> None:
+        messages: list[object] = [task]
+        if self._child is None:
+            self._child, messages = self._start(), [sys.path, self._grid, task]
+        self._task = task
+        assert self._child.stdin
+        with suppress(OSError):  # it has died, which `collect` reports
+            self._child.stdin.write(b"".join(map(pickle.dumps, messages)))
+            self._child.stdin.flush()
+
+    def collect(self, wait: bool) -> list[tuple[Task, TaskResult | Crash]]:
+        if (task := self._task) is None or self._child is None:
+            return []
+        try:
+            reply = self._replies.get(wait, POLL_SECONDS)
+        except queue.Empty:
+            if self._child.poll() is None:
+                return []
+            reply = None  # it died, and a process of its own keeps the pipe open
+        if isinstance(reply, int):
+            self._on_progress(task, reply)
+            return []
+        if reply is None:
+            reply, self._child = Crash(_cause(self._child.wait())), None
+        self._task = None
+        return [(task, reply)]
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        words = [sys.executable, "-P", "-c", START]
+        child = subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._replies = queue.SimpleQueue()
+        threading.Thread(target=_listen, args=(child.stdout, self._replies), daemon=True).start()
+        return child
+
+
+def _listen(stream: IO[bytes], replies: queue.SimpleQueue[Any]) -> None:
+    with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            replies.put(pickle.load(stream))
+    replies.put(None)
+
+
+def _cause(status: int) -> str:
+    how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+    return f"the worker died: {str(how).lower()}"
+
+
+def serve() -> None:
+    """The child's side. What the user's code prints goes to standard error."""
+    signal.signal(signal.SIGINT, lambda *_: None)  # on Ctrl-C, the parent ends this process
+    requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    sys.stdin = open(os.devnull)  # noqa: SIM115
+    grid = pickle.loads(pickle.load(requests))
+    threadpool_limits(1)
+
+    def send(reply: object) -> None:
+        replies.write(pickle.dumps(reply))
+        replies.flush()
+
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            send(run_task(grid, pickle.load(requests), send, sys.__stderr__))
