@@ -6,6 +6,7 @@ import numpy as np
 
 from ...algorithms.core.arena import Array, Integers, Mask
 from ..grid.problems import GridProblem
+from ..store.code_records import Sample
 from .meter import Meter
 from .objective import Formula, Instances, ObjectiveKind
 from .own_objective import OwnObjective
@@ -36,13 +37,25 @@ class Evaluator:
         maximize = problem.definition.maximize
         self.meter = Meter(problem.stop, transformed.optimum, maximize, problem.dimension)
         self.objective = _objective(problem, transformed, pulse)
+        self._reads = problem.code.reads if problem.code else None
+        self.first: Sample | None = None  # an own objective's first value, to check it by later
+        self._seeds = seeds
         self.checks_points, self._clock, self._pulse = checks_points, clock, pulse
 
     def values(self, x: Array, active: Mask | None) -> tuple[Array, Mask | None]:
         """The problem's values, not yet counted, and which points they are for."""
         points, penalty = self.transformed.place(x)
-        values, active = self.objective.values(points, active, self.meter)
-        return self.transformed.adjust(values, penalty, active), active
+        if self._reads is None:
+            values, active = self.objective.values(points, active, self.meter)
+            return self.transformed.adjust(values, penalty, active), active
+        with self._reads:
+            values, active = self.objective.values(points, active, self.meter)
+        values = self.transformed.adjust(values, penalty, active)
+        if self.first is None and active is not None:
+            for run, column in np.argwhere(active & np.isfinite(values))[:1]:
+                seed = self._seeds[self.meter.run_state.position[run]]
+                self.first = Sample(seed, x[run, column].tolist(), float(values[run, column]))
+        return values, active
 
     def keep(self, runs: Integers) -> None:
         """Forget all other runs."""

@@ -13,7 +13,9 @@ import numpy as np
 from ...algorithms.core.arena import Array, Integers
 from ..grid.methods import Method
 from ..grid.problems import GridProblem
+from ..grid.stop import StopRule
 from ..job import target
+from ..store.code_records import Sample
 from .arena import MeteredArena
 from .evaluator import AllRunsEnded, Evaluator
 from .meter import Meter
@@ -35,6 +37,7 @@ class Outcome:
     diagnostics: dict[str, Array]
     errors: dict[int, BaseException]  # by position: runs whose objective failed
     objective_seconds: float  # spent in a user's objective
+    first: Sample | None  # the first value of a user's objective
 
     @property
     def best_f(self) -> Array:
@@ -82,16 +85,23 @@ def run_stack(
     on_iteration: Callable[[Meter], None] | None = None,
     first_point: Array | None = None,
     crash_log: IO[str] | None = None,
+    early_stop: StopRule | None = None,
 ) -> Outcome:
-    """Run these seeds together. A method that does not stack takes one seed."""
+    """Run these seeds together. A method that does not stack takes one seed.
+
+    `early_stop` ends the runs in place of the problem's own rule, which the method is still told.
+    """
+    metered = dataclasses.replace(problem, stop=early_stop) if early_stop else problem
     _keep_freed_memory()
     algorithm, pulse = method.build(), Pulse(on_progress)
-    clock = TimeLimit(problem.stop.seconds, crash_log)
-    evaluator = Evaluator(problem, seeds, clock, pulse, checks_points=method.code is not None)
+    clock = TimeLimit(metered.stop.seconds, crash_log)
+    evaluator = Evaluator(metered, seeds, clock, pulse, checks_points=method.code is not None)
     driver = _Driver(MeteredArena(problem, seeds, evaluator), evaluator.meter, pulse, on_iteration)
     with ExitStack() as context, np.errstate(all="ignore"):
         for code in filter(None, (method.code, problem.code)):
             context.enter_context(code.importable())
+        if method.code:
+            context.enter_context(method.code.reads)
         try:
             with clock.ticking(), suppress(AllRunsEnded):
                 if first_point is not None:
@@ -109,6 +119,7 @@ def run_stack(
         evaluator.meter.diagnostics,
         evaluator.objective.errors,
         evaluator.objective.seconds,
+        evaluator.first,
     )
 
 

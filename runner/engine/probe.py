@@ -1,0 +1,71 @@
+"""Asks a user's code again for something that a stored run has. Nothing here is counted."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import IO
+
+import numpy as np
+
+from ..grid.grid import Grid
+from ..grid.problems import GridProblem
+from ..usercode.origin import describe
+from .evaluator import Evaluator
+from .run_state import Reason
+from .stack import run_stack
+from .time_limit import TimeLimit, TimeUp
+
+SLOW_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class Probe:
+    """The objective's value at `x`; or the start of a run of `method`, up to `evaluations`."""
+
+    problem: int  # positions in the grid
+    seed: int
+    x: list[float] | None = None
+    method: int = 0
+    evaluations: int = 0
+
+
+@dataclass(frozen=True)
+class Answer:
+    values: dict[int, float]  # the best so far, by the number of evaluations
+    error: str | None = None
+    slow: bool = False
+
+
+def answer(grid: Grid, probe: Probe, crash_log: IO[str] | None = None) -> Answer:
+    problem = grid.problems[probe.problem]
+    try:
+        if probe.x is None:
+            return _replay(grid, probe, crash_log)
+        with suppress(TimeUp):
+            return _value(problem, probe, TimeLimit(SLOW_SECONDS, crash_log))
+        return Answer({}, slow=True)
+    except (Exception, SystemExit) as error:
+        return Answer({}, describe(error))
+
+
+def _value(problem: GridProblem, probe: Probe, clock: TimeLimit) -> Answer:
+    assert problem.code
+    evaluator = Evaluator(problem, [probe.seed], clock, lambda _: None, checks_points=False)
+    with problem.code.importable(), clock.ticking():
+        values, evaluated = evaluator.values(np.array([[probe.x]], dtype=float), None)
+    for error in evaluator.objective.errors.values():
+        raise error
+    return Answer({1: float(values[0, 0])}, slow=evaluated is not None and not evaluated.any())
+
+
+def _replay(grid: Grid, probe: Probe, crash_log: IO[str] | None) -> Answer:
+    method, problem = grid.methods[probe.method], grid.problems[probe.problem]
+    stop = replace(problem.stop, evaluations=probe.evaluations, seconds=2 * SLOW_SECONDS)
+    stop = replace(stop, checkpoints=())
+    outcome = run_stack(method, problem, [probe.seed], crash_log=crash_log, early_stop=stop)
+    for error in outcome.errors.values():
+        raise error
+    state = outcome.run_state
+    count = int(state.evaluations[0])
+    trace = zip(outcome.marks.tolist(), outcome.signed(state.trace[0]).tolist(), strict=True)
+    values = {mark: best for mark, best in trace if mark < count} | {count: outcome.best_f[0]}
+    return Answer(values, slow=state.reason[0] == Reason.SECONDS)

@@ -1,0 +1,146 @@
+"""Does a user's code still give the numbers that a folder holds for it? This asks the code."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import isfinite
+
+import numpy as np
+
+from ..engine.probe import SLOW_SECONDS, Answer, Probe
+from ..grid.grid import Grid
+from ..store.code_records import CodeRecord, Sample
+from ..store.inventory import Inventory
+
+Ask = Callable[[Probe], Answer]
+
+REPEATS = 2  # of a question whose answer differs; one repeat could hit the same noise by chance
+REPLAY_SECONDS = 1.0
+REPLAYED_EVALUATIONS, REPLAYED_OWN_CALLS = 2000, 200
+LAST_DIGITS, LAST_DIGITS_OF_FLOAT32, LAST_DIGITS_OF_A_RUN = 1e-10, 1e-6, 1e-8
+SLOW = f"one call takes over {SLOW_SECONDS:g} s"
+COLUMNS = (
+    *("seed", "best_x", "best_f", "evaluations", "seconds", "stop_reason"),
+    *("trace_evaluations", "trace_best"),
+)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """With neither reason, the code gave the stored numbers."""
+
+    stale: str | None = None  # how the code's answer differs
+    unchecked: str | None = None  # why it could not be asked
+
+
+@dataclass(frozen=True)
+class _Question:
+    probe: Probe
+    expected: dict[int, float]
+    relative: float
+    absolute: float
+
+    def first_difference(self, a: dict[int, float], b: dict[int, float]) -> int | None:
+        """The first count of evaluations at which two answers disagree."""
+        for count in sorted(a.keys() & b.keys()):
+            if not _alike(a[count], b[count], self.relative, self.absolute):
+                return count
+        return None if max(a) == max(b) else min(max(a), max(b))
+
+
+def check_objective(
+    grid: Grid, cells: Sequence[tuple[int, str]], stored: Inventory, record: CodeRecord, ask: Ask
+) -> Verdict:
+    """Evaluate it at two stored points. `cells`: a problem's position, and a stored cell of it.
+
+    One point is a run's best, which the tables print. The other is a run's first where that is
+    known, since near the optimum many different functions have the same value.
+    """
+    found: list[tuple[int, Sample]] = []
+    scale = 0.0
+    for position, cell in dict.fromkeys((cells[0], cells[-1])):
+        for run in stored.some_runs(cell, COLUMNS, most=2):
+            if run["seconds"] > SLOW_SECONDS * max(run["evaluations"], 1):
+                return Verdict(unchecked=SLOW)
+            if isfinite(run["best_f"]):
+                found.append((position, Sample(run["seed"], run["best_x"], run["best_f"])))
+                scale = max(scale, _typical_size(run["trace_best"]))
+    last = cells[-1][0]
+    if first := record.samples.get(grid.problems[last].id_without_stop):
+        found.append((last, first))
+    if not found:
+        return Verdict(unchecked="no stored run has a finite value")
+    questions = [
+        _Question(
+            Probe(position, sample.seed, sample.x),
+            {1: sample.value},
+            LAST_DIGITS,
+            # A value near 0 is often a difference of large terms, and has their rounding.
+            1e-13 * scale + grid.problems[position].definition.benchmark.noise,
+        )
+        for position, sample in (found if len(found) == 1 else (found[0], found[-1]))
+    ]
+    return _verdict(questions, ask, "it is noisy")
+
+
+def check_method(
+    grid: Grid, cells: Sequence[tuple[int, int, str]], stored: Inventory, ask: Ask
+) -> Verdict:
+    """Replay the start of one stored run. `cells`: positions of method and problem, and the id."""
+    method, problem, cell = min(cells, key=lambda cell: grid.problems[cell[1]].code is not None)
+    runs = [run for run in stored.some_runs(cell, COLUMNS, most=2) if run["evaluations"]]
+    if not runs:
+        return Verdict(unchecked="no stored run has an evaluation")
+    run = runs[0]
+    seconds = run["seconds"] / run["evaluations"]
+    if seconds > SLOW_SECONDS:
+        return Verdict(unchecked=SLOW)
+    most = REPLAYED_OWN_CALLS if grid.problems[problem].code else REPLAYED_EVALUATIONS
+    most = max(min(most, int(REPLAY_SECONDS / max(seconds, 1e-9))), 1)
+    trace = zip(run["trace_evaluations"], run["trace_best"], strict=True)
+    expected = {count: best for count, best in trace if count <= most}
+    # A run that gave up gets room for one more evaluation, to show that it still gives up.
+    gave_up = max(expected) == run["evaluations"] and run["stop_reason"] == "finished"
+    probe = Probe(problem, run["seed"], None, method, max(expected) + gave_up)
+    scale = _typical_size(run["trace_best"])
+    question = _Question(probe, expected, LAST_DIGITS_OF_A_RUN, 1e-13 * scale)
+    return _verdict([question], ask, "its runs are not repeatable")
+
+
+def _verdict(questions: Sequence[_Question], ask: Ask, unsteady: str) -> Verdict:
+    for question in questions:
+        first = ask(question.probe)
+        if first.slow:
+            return Verdict(unchecked=SLOW)
+        if first.error:
+            return Verdict(stale=f"it now fails where it did not: {first.error}")
+        if (count := question.first_difference(first.values, question.expected)) is None:
+            continue
+        for _ in range(REPEATS):
+            again = ask(question.probe)
+            if again.slow or again.error:
+                return Verdict(unchecked=unsteady)
+            if question.first_difference(again.values, first.values) is not None:
+                return Verdict(unchecked=unsteady)
+        if question.probe.x is None:
+            return Verdict(stale=f"a stored run now goes otherwise by evaluation {count}")
+        now, then = first.values[1], question.expected[1]
+        return Verdict(stale=f"it now gives {now!r} at a point where it gave {then!r}")
+    return Verdict()
+
+
+def _typical_size(trace: list[float]) -> float:
+    """Of a run's first finite value."""
+    return next((abs(value) for value in trace if isfinite(value)), 0.0)
+
+
+def _alike(a: float, b: float, relative: float, absolute: float) -> bool:
+    if not (isfinite(a) and isfinite(b)):
+        return not isfinite(a) and not isfinite(b)
+    if _is_float32(a) and _is_float32(b):
+        relative = LAST_DIGITS_OF_FLOAT32
+    return abs(a - b) <= relative * max(abs(a), abs(b)) + absolute
+
+
+def _is_float32(value: float) -> bool:
+    """Was this computed in single precision? A round number such as 3 or 0.25 proves nothing."""
+    return abs(value) < 1e38 and float(np.float32(value)) == value and len(repr(value)) > 12
