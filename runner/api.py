@@ -30,6 +30,7 @@ def run(
     address: str | None = None,
     report: bool = True,
     quiet: bool = False,
+    fresh: bool = False,
 ) -> pd.DataFrame:
     """Run a job, or what is left of it, and return all its runs.
 
@@ -49,6 +50,8 @@ def run(
         Whether to write the tables and plots to `out`/report.
     quiet : bool, default False
         Whether to hide the progress.
+    fresh : bool, default False
+        Whether to do the runs of your own objectives and methods again, whatever is stored.
 
     Returns
     -------
@@ -76,13 +79,15 @@ def run(
     """
     grid = load_grid(job if isinstance(job, Mapping) else os.fspath(job))
     folder = ResultFolder(out or default_folder(grid.name))
-    failures = run_job(grid.name, [grid], folder, Resources(workers, address), quiet)
+    done = run_job(grid.name, [grid], folder, Resources(workers, address), quiet, fresh=fresh)
     if report and current_summary(folder) is None:
         build_report(folder)
-    if failures:
+    for warning in done.warnings:
+        warnings.warn(warning, RuntimeWarning, stacklevel=2)
+    if failures := done.failures:
         lines = "\n".join(summarize(failures))
         warnings.warn(f"{len(failures)} runs failed:\n{lines}", RuntimeWarning, stacklevel=2)
-    return Experiment(folder).frame()
+    return Experiment(folder, done.manifest).frame()
 
 
 def load(folder: Location, columns: Sequence[str] | None = None) -> pd.DataFrame:

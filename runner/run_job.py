@@ -3,8 +3,9 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from .backends.in_process import InProcessBackend
@@ -12,9 +13,11 @@ from .errors import JobError
 from .grid.grid import Grid
 from .grid.manifest import manifest_of
 from .log import log
-from .schedule.backend import Backend
+from .schedule.backend import Backend, ask
+from .schedule.changes import correction_lines, setting_lines
+from .schedule.code_ids import CodeIds
 from .schedule.cores import usable_cores
-from .schedule.plan import Plan, correction_lines, count_runs, make_plan, remarks
+from .schedule.plan import Plan, count_runs, make_plan, remarks
 from .schedule.progress import Progress, say
 from .store.failures import FAILURES, Failure, prune_failures
 from .store.folder import ResultFolder
@@ -38,6 +41,13 @@ class Resources:
             raise JobError("0 workers means this process, so it cannot go with an address")
 
 
+@dataclass(frozen=True)
+class JobResult:
+    manifest: Manifest  # of this job: another may have written its own to the folder since
+    failures: list[Failure]
+    warnings: list[str]
+
+
 def run_job(
     name: str,
     grids: Sequence[Grid],
@@ -45,21 +55,56 @@ def run_job(
     resources: Resources,
     quiet: bool = False,
     published: Sequence[dict[str, Any]] = (),
-) -> list[Failure]:
-    """Run what the folder lacks. Gives the runs that failed."""
-    before = claim(folder)
-    stored = Inventory(folder)
+    fresh: bool = False,
+) -> JobResult:
+    """Run what the folder lacks. With `fresh`, it lacks all the runs of own code."""
+    if fresh and resources.shard:
+        raise JobError("--fresh cannot go with --shard: each shard would discard the others' runs")
+    before, stored = claim(folder), Inventory(folder)
+    code_ids = CodeIds(folder, stored, fresh)
+    grids = [_settled(grid, code_ids, resources) if grid.has_own_code else grid for grid in grids]
     plan = make_plan(grids, stored, resources.shard)
     manifest = manifest_of(name, grids, published, before if stored else None, bool(plan.todo))
     write_manifest(folder, manifest)
+    code_ids.save()
     stored.parts.set_damaged_aside()
+
+    changes = [*code_ids.lines, *correction_lines(plan, stored)]
+    if stored and plan.todo and not fresh:
+        changes += setting_lines(before, manifest, changes)
+    for line in changes:
+        log.info("%s", line)
     log.info("planned %s: %d runs, of which %s holds %d", name, plan.runs, folder, plan.done)
     if not quiet:
-        for line in _opening_lines(name, grids, plan, stored, folder, resources):
+        remarked = [line for grid in grids for line in remarks(grid)]
+        for line in (*remarked, *changes, *_opening_lines(name, plan, stored, folder, resources)):
             say(line)
-    failures = _execute(plan, folder, resources, quiet) if plan.todo else []
+    try:
+        failures, warnings = _execute(plan, folder, resources, quiet, code_ids)
+    finally:
+        if resources.workers == 0:
+            code_ids.learn_from_this_process()
     _forget_settled(folder, manifest, plan, failures)
-    return failures
+    return JobResult(manifest, failures, [*warnings, *code_ids.edited_meanwhile()])
+
+
+def _settled(grid: Grid, code_ids: CodeIds, resources: Resources) -> Grid:
+    """Own code is checked where its runs would run. No local Ray is started for that."""
+    with ExitStack() as session:
+
+        @cache
+        def backend() -> Backend:
+            progress = Progress([], quiet=True)
+            if resources.workers == 0:
+                return session.enter_context(InProcessBackend(grid, progress.under_way))
+            from .backends.child import ChildBackend
+            from .backends.ray_backend import is_connected, ray_backend
+
+            if resources.address or is_connected():
+                return session.enter_context(ray_backend(grid, 1, resources.address, progress))
+            return session.enter_context(ChildBackend(grid, progress.under_way))
+
+        return code_ids.settle(grid, lambda probe: ask(backend(), probe))
 
 
 def _forget_settled(
@@ -77,16 +122,8 @@ def _forget_settled(
 
 
 def _opening_lines(
-    name: str,
-    grids: Sequence[Grid],
-    plan: Plan,
-    stored: Inventory,
-    folder: ResultFolder,
-    resources: Resources,
+    name: str, plan: Plan, stored: Inventory, folder: ResultFolder, resources: Resources
 ) -> Iterator[str]:
-    for grid in grids:
-        yield from remarks(grid)
-    yield from correction_lines(plan, stored)
     for part in stored.parts.damaged:
         yield f"Damaged: {folder.show(f'runs/{part}')} is set aside, and its runs are done again"
     if not resources.shard and (earlier := len(stored) - plan.done):
@@ -104,7 +141,11 @@ def _cores(resources: Resources) -> int:
     return usable_cores() if resources.workers is None else max(resources.workers, 1)
 
 
-def _execute(plan: Plan, folder: ResultFolder, resources: Resources, quiet: bool) -> list[Failure]:
+def _execute(
+    plan: Plan, folder: ResultFolder, resources: Resources, quiet: bool, code_ids: CodeIds
+) -> tuple[list[Failure], list[str]]:
+    if not plan.todo:
+        return [], []
     from .schedule.dispatch import dispatch
 
     folder.sweep()
@@ -113,7 +154,7 @@ def _execute(plan: Plan, folder: ResultFolder, resources: Resources, quiet: bool
     with _sigterm_interrupts() as rearm, _backend(plan, resources, progress) as backend:
         rearm()  # Ray installs a handler of its own as it starts
         with progress.showing():
-            return dispatch(plan.grid, plan.todo, backend, folder, progress)
+            return dispatch(plan.grid, plan.todo, backend, folder, progress, code_ids)
 
 
 def _backend(

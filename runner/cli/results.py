@@ -26,7 +26,7 @@ def status(folder: opt.Folder) -> None:
     from ..store.manifest import read_manifest
 
     place = ResultFolder(folder)
-    found = status_of(place, read_manifest(place))
+    found = status_of(place, manifest := read_manifest(place))
     print(
         f"{found.name}: {found.done:,} of {counted(found.planned, 'run')} done, "
         f"{len(found.failures):,} failed, {found.waiting:,} to go"
@@ -35,6 +35,8 @@ def status(folder: opt.Folder) -> None:
         print(f"failed: {line}")
     for name in found.damaged:
         print(f"damaged: runs/{name}; running the job again replaces its runs")
+    if found.done and any(grid.has_own_code for grid in manifest.grids):
+        print("`run` is still to check that the stored runs of your own code can be reused")
     if found.earlier:
         print(f"Also kept, and in no table: {counted(found.earlier, 'run')} of earlier jobs")
 

@@ -37,6 +37,9 @@ def run(
     maximize: opt.Maximize = False,
     vectorized: opt.Vectorized = False,
     verbose: opt.Verbose = False,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Do the runs of your own code again.")
+    ] = False,
 ) -> None:
     """Run a job and print its table. Running again resumes.
 
@@ -51,7 +54,15 @@ def run(
     grid = load_grid(job, keys)
     if reference is not None:
         reference = choose("method", reference, [method.label for method in grid.methods])
-    _carry_out(grid.name, [grid], out, resources, not (no_report or shard), reference=reference)
+    _carry_out(
+        grid.name,
+        [grid],
+        out,
+        resources,
+        not (no_report or shard),
+        reference=reference,
+        fresh=fresh,
+    )
 
 
 def plan(
@@ -76,7 +87,7 @@ def plan(
     """Say what a job would run, what it leaves out and what is done. Writes nothing."""
     keys = opt.job_keys(locals())
     from ..grid.load import load_grid
-    from ..schedule.plan import describe_plan
+    from ..schedule.preview import describe_plan
     from ..store.folder import ResultFolder, default_folder
 
     grid = load_grid(job, keys)
@@ -117,6 +128,7 @@ def _carry_out(
     report: bool,
     published: Sequence[dict[str, Any]] = (),
     reference: str | None = None,
+    fresh: bool = False,
 ) -> None:
     from ..report.freshness import PAGE, current_summary
     from ..run_job import run_job
@@ -125,7 +137,9 @@ def _carry_out(
 
     folder = ResultFolder(out or default_folder(name))
     try:
-        failures = run_job(name, grids, folder, resources, published=published)
+        done = run_job(name, grids, folder, resources, published=published, fresh=fresh)
+        for warning in done.warnings:
+            print(f"Warning: {warning}", file=sys.stderr)
         if not report:
             print(f"Results: {folder}. For tables and plots: formicary report {folder}")
         elif reference is None and (summary := current_summary(folder)):
@@ -141,7 +155,7 @@ def _carry_out(
             file=sys.stderr,
         )
         raise typer.Exit(opt.INTERRUPTED) from None
-    if failures:
+    if failures := done.failures:
         closing = f"{counted(len(failures), 'run')} failed; the next run tries again."
         lines = [*(f"failed: {line}" for line in summarize(failures)), closing]
         print(*lines, f"Tracebacks: {folder.show('failures')}", sep="\n", file=sys.stderr)

@@ -27,7 +27,9 @@ def _grid_record(grid: Grid, made_with: dict[str, str]) -> GridRecord:
     return GridRecord(
         job=grid.job,
         versions=made_with,
-        methods=[MethodRecord(m.id, m.label, m.name, m.parameters) for m in grid.methods],
+        methods=[
+            MethodRecord(m.id, m.label, m.name, m.parameters, m.code_id) for m in grid.methods
+        ],
         problems=[_problem_record(problem) for problem in grid.problems],
         seeds=len(grid.seeds) if isinstance(grid.seeds, range) else list(grid.seeds),
         left_out=[asdict(item) for item in grid.left_out],
@@ -48,4 +50,5 @@ def _problem_record(problem: GridProblem) -> ProblemRecord:
         misses_optimum=problem.misses_optimum,
         maximize=problem.definition.maximize,
         stop=problem.stop.as_table(),
+        code=problem.code_id,
     )

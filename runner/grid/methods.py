@@ -16,6 +16,7 @@ from ..job.model import AlgorithmEntry
 from ..job.names import ALGORITHM_GROUP, find, installed, unknown
 from ..store.ids import digest
 from ..usercode.code import Code, LiveCode
+from ..usercode.identity import provisional_id
 from ..usercode.origin import describe
 from ..usercode.references import find_code
 from . import corrections
@@ -30,10 +31,12 @@ class Method:
     settings: dict[str, Any]  # what the job set
     parameters: dict[str, Any]  # every parameter, defaults included
     code: Code | None = None  # None: built in
+    code_id: str | None = None  # what stands for the code in ids, once that is settled
 
     @cached_property
     def id(self) -> str:
-        source = self.code.digest if self.code else [self.name, ALGORITHMS[self.name].revision]
+        source: object = self.code and (self.code_id or provisional_id(self.code))
+        source = source or [self.name, ALGORITHMS[self.name].revision]
         return digest([source, self._deciding_parameters], length=12)
 
     @property

@@ -13,6 +13,7 @@ from ..errors import JobError
 from ..job.model import Stop
 from ..store.ids import digest
 from ..usercode.code import Code
+from ..usercode.identity import provisional_id
 from . import corrections
 from .functions import FunctionSource
 from .scenarios import Scenario
@@ -28,6 +29,8 @@ class GridProblem:
     stop: StopRule
     code: Code | None = None
     vectorized: bool = True
+    version: str | None = None  # the user's own, which stands for the code's digest
+    code_id: str | None = None  # what stands for the code in ids, once that is settled
 
     @property
     def dimension(self) -> int:
@@ -62,7 +65,8 @@ class GridProblem:
         definition, scenario = self.definition, self.scenario
         source: list[Any] = [definition.name, revision, definition.data]
         if self.code:
-            source = [self.code.digest, self.vectorized, definition.maximize, definition.optimum]
+            code_id = self.code_id or digest([provisional_id(self.code), self.version])
+            source = [code_id, self.vectorized, definition.maximize, definition.optimum]
             source.append(definition.optimum_at if scenario.moved or scenario.rotated else None)
             source += ["box_only"] if leaves_own_box else []
         domain = [
@@ -128,7 +132,16 @@ def problems_of(
         avoided = scenario.outside and not definition.benchmark.instances
         box = scenario.start_box(source.box, definition.optimum_at if avoided else None)
         box = box[:1] if (box == box[0]).all() else box
-        yield GridProblem(label, definition, scenario, box, rule, source.code, source.vectorized)
+        yield GridProblem(
+            label,
+            definition,
+            scenario,
+            box,
+            rule,
+            source.code,
+            source.vectorized,
+            source.entry.version,
+        )
 
 
 def _definition(source: FunctionSource, dimension: int) -> Problem:

@@ -1,8 +1,10 @@
 """What a backend must offer, so that the driver can hand it tasks."""
 
 from dataclasses import dataclass
+from time import monotonic
 from typing import Protocol
 
+from ..engine.probe import SLOW_SECONDS, Answer, Probe
 from .tasks import Task
 from .worker import TaskResult
 
@@ -30,3 +32,16 @@ class Backend(Protocol):
     def collect(self, wait: bool) -> list[tuple[Task, TaskResult | Crash]]:
         """Tasks that have ended. With `wait`, spend a moment on getting one."""
         ...
+
+
+def ask(backend: Backend, probe: Probe) -> Answer:
+    """Have an idle backend answer a probe."""
+    backend.submit(Task([], probe=probe))
+    started = monotonic()
+    while not (ended := backend.collect(wait=True)):
+        pass
+    result = ended[0][1]
+    if isinstance(result, Crash):  # compiled code that overstays is ended with its worker
+        return Answer({}, result.cause, slow=monotonic() - started > SLOW_SECONDS)
+    assert result.answer
+    return result.answer

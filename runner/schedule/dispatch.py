@@ -9,6 +9,7 @@ from ..store.folder import ResultFolder
 from ..store.parts import commit
 from ..text import counted
 from .backend import Backend, Crash
+from .code_ids import CodeIds
 from .progress import Progress
 from .task_queue import TaskQueue
 from .tasks import Stack, Task
@@ -16,9 +17,15 @@ from .worker import TaskResult, failures_of
 
 
 def dispatch(
-    grid: Grid, cells: Sequence[Stack], backend: Backend, folder: ResultFolder, progress: Progress
-) -> list[Failure]:
-    """Run these cells' seeds to the end. Gives the runs that failed."""
+    grid: Grid,
+    cells: Sequence[Stack],
+    backend: Backend,
+    folder: ResultFolder,
+    progress: Progress,
+    code_ids: CodeIds,
+) -> tuple[list[Failure], list[str]]:
+    """Run these cells' seeds to the end. Gives the runs that failed, and warnings."""
+    raised_together: list[Failure] = []
     queue, failures = TaskQueue(grid, cells, backend.slots), []
 
     def settle(task: Task, result: TaskResult | Crash) -> None:
@@ -30,6 +37,8 @@ def dispatch(
             stack = task.stacks[0]
             lost = failures_of(grid, stack, stack.seeds, result.cause, result.details)
             result = TaskResult(failures=lost)
+        code_ids.learn(result.observed)
+        raised_together.extend(result.raised_together)
         if result.part:
             name = commit(folder, result.part)
             log.debug("stored %s in %s", counted(result.runs, "run"), name)
@@ -54,7 +63,17 @@ def dispatch(
             if isinstance(result, TaskResult):
                 settle(task, result)
         raise
-    return failures
+    return failures, _coupled_runs(raised_together, failures)
+
+
+def _coupled_runs(raised_together: list[Failure], failures: list[Failure]) -> list[str]:
+    failed = {failure.cell_id for failure in failures}
+    causes = {f.algorithm: f.error for f in raised_together if f.cell_id not in failed}
+    return [
+        f"{method} raised an error in a stack, but each of its runs passed alone, so its runs feel "
+        f"each other; `formicary check` tests that. The error: {error}"
+        for method, error in causes.items()
+    ]
 
 
 def _described(grid: Grid, task: Task) -> str:

@@ -1,15 +1,12 @@
 """What one or more grids still have to run, given what a folder holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..grid.grid import Grid
-from ..store.folder import ResultFolder
 from ..store.ids import cell_id
 from ..store.inventory import Inventory
-from ..store.manifest import claim
 from ..text import counted, duration, rough
-from .cores import usable_cores
 from .shards import shard
 from .tasks import Stack, whole_cells
 
@@ -75,56 +72,8 @@ def make_plan(
     return Plan(joint, cells, [stack for stack in todo if stack.seeds])
 
 
-def describe_plan(grid: Grid, folder: ResultFolder, part: tuple[int, int] | None) -> Iterator[str]:
-    claim(folder)
-    stored = Inventory(folder)
-    plan = make_plan([grid], stored, part)
-    sizes = (
-        (len(grid.methods), "method"),
-        (len(grid.problems), "problem"),
-        (len(grid.seeds), "seed"),
-    )
-    product = " x ".join(counted(*size) for size in sizes)
-    yield f"{grid.name}: {product} = {counted(grid.cells, 'cell')}, {counted(grid.runs, 'run')}"
-    yield _some("Methods", [method.label for method in grid.methods])
-    yield _some("Functions", [problem.function for problem in grid.problems])
-    yield _some("Dimensions", sorted({problem.dimension for problem in grid.problems}))
-    yield _some("Scenarios", [problem.scenario.name for problem in grid.problems])
-    yield from remarks(grid)
-    yield from correction_lines(plan, stored)
-    if part:
-        yield "Shard {}/{}: ".format(*part) + counted(plan.runs, "run")
-    yield f"Already done in {folder}: {counted(plan.done, 'run')}"
-    yield f"To do: {plan.size(usable_cores())}"
-
-
-def correction_lines(plan: Plan, stored: Inventory) -> list[str]:
-    """Say which runs are made again because an earlier release got them wrong."""
-    if not stored:
-        return []
-    methods = [plan.grid.methods[index] for index in {stack.method for stack in plan.todo}]
-    problems = [plan.grid.problems[index] for index in {stack.problem for stack in plan.todo}]
-    named = [(m.label, m.corrected_ids) for m in methods]
-    named += [(p.function, p.corrected_ids) for p in problems]
-    held = stored.ids
-    return sorted(
-        {
-            f"Corrected: the stored runs of {name} are made again, because {why}"
-            for name, wrong in named
-            for old, why in wrong.items()
-            if old in held
-        }
-    )
-
-
 def remarks(grid: Grid) -> list[str]:
     return [*(f"Note: {note}" for note in grid.notes), *_left_out_lines(grid)]
-
-
-def _some(heading: str, items: Sequence[object], most: int = 20) -> str:
-    names = list(dict.fromkeys(map(str, items)))
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return f"{heading}: {', '.join(names[:most])}{more}"
 
 
 def _left_out_lines(grid: Grid, most: int = 6) -> list[str]:

@@ -85,7 +85,7 @@ class Progress:
         for task, evaluations in self._under_way.items():
             most = sum(stack.cost.evaluations * len(stack.seeds) for stack in task.stacks)
             work += _work(task.stacks) * min(evaluations / most, 0.95)
-        return work / self._work
+        return work / self._work if self._work else 0.0
 
     def _line(self) -> str:
         elapsed, share = max(monotonic() - self._started, 1e-6), self._share()

@@ -6,6 +6,7 @@ from itertools import pairwise
 from math import ceil, sqrt
 from typing import NamedTuple
 
+from ..engine.probe import Probe
 from ..grid.grid import Grid
 
 TASK_SECONDS = 3.0  # what a crash may lose, where a run is shorter than that
@@ -56,6 +57,7 @@ class Stack:
 class Task:
     stacks: list[Stack]
     crashes: int = 0
+    probe: Probe | None = None  # in place of stacks
 
     @property
     def runs(self) -> int:

@@ -1,0 +1,68 @@
+"""Says why runs that a folder seemed to hold are made anew."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..grid.parameters import shown
+from ..store.inventory import Inventory
+from ..store.manifest import Manifest
+from .plan import Plan
+
+MOST_SHOWN = 4
+
+
+def correction_lines(plan: Plan, stored: Inventory) -> list[str]:
+    """Say which runs are made again because an earlier release got them wrong."""
+    if not stored:
+        return []
+    methods = [plan.grid.methods[index] for index in {stack.method for stack in plan.todo}]
+    problems = [plan.grid.problems[index] for index in {stack.problem for stack in plan.todo}]
+    named = [(m.label, m.corrected_ids) for m in methods]
+    named += [(p.function, p.corrected_ids) for p in problems]
+    held = stored.ids
+    return sorted(
+        {
+            f"Corrected: the stored runs of {name} are made again, because {why}"
+            for name, wrong in named
+            for old, why in wrong.items()
+            if old in held
+        }
+    )
+
+
+def setting_lines(before: Manifest | None, now: Manifest, explained: list[str]) -> list[str]:
+    """One line on what differs from the folder's last job, under the same names.
+
+    `explained` are the lines on own code and on corrections, which are not repeated.
+    """
+    if before is None:
+        return []
+    old = _settings(before)
+    changes: dict[str, None] = {}
+    for name, (new_id, settings) in _settings(now).items():
+        old_id, earlier = old.get(name, (new_id, settings))
+        if old_id != new_id:
+            found = list(_differences(earlier, settings))
+            if not found and not any(f" {name[0]} " in line for line in explained):
+                found = [f"{name[0]} is not what it was"]
+            changes |= dict.fromkeys(found)
+    more = f" and {len(changes) - MOST_SHOWN} more" * (len(changes) > MOST_SHOWN)
+    said = "; ".join(list(changes)[:MOST_SHOWN]) + more
+    return [f"Changed since the last job here, so runs are made anew: {said}"] if changes else []
+
+
+def _settings(manifest: Manifest) -> dict[tuple[Any, ...], tuple[str, dict[str, Any]]]:
+    named: dict[tuple[Any, ...], tuple[str, dict[str, Any]]] = {}
+    for grid in manifest.grids[:1] if len(manifest.grids) == 1 else ():  # names repeat in several
+        named |= {(m.label,): (m.id, m.parameters) for m in grid.methods}
+        for p in grid.problems:
+            settings = {**p.stop, "box": p.box, "bounds": p.bounds, "maximize": p.maximize}
+            named[p.function, p.dimension, p.scenario] = p.id, settings
+    return named
+
+
+def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
+    for key in old | new:
+        if old.get(key) != new.get(key):
+            then, now = (shown(side[key])[:40] if key in side else "unset" for side in (old, new))
+            yield f"`{key}` was {then} and is {now}"

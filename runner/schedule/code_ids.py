@@ -1,0 +1,234 @@
+"""Settles under which id each of a user's objectives and methods has its runs in a folder.
+
+Code takes the id of an earlier version if it has the same source and state, the files that it read
+are unchanged, and it still gives the stored numbers. Otherwise it gets a new id, and so new runs.
+"""
+
+import os
+import time
+import uuid
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from ..grid.grid import Grid
+from ..store.code_records import CodeRecord, CodeRecords
+from ..store.folder import ResultFolder
+from ..store.ids import cell_id, digest
+from ..store.inventory import Inventory
+from ..usercode.code import Code
+from ..usercode.identity import differences, identity_of, provisional_id, shown
+from ..usercode.observation import changed_inputs, files_seen, observe, path_of
+from .reuse_check import Ask, Verdict, check_method, check_objective
+
+
+@dataclass
+class _Own:
+    """One objective or method, and its positions among the grid's problems or methods."""
+
+    code: Code
+    name: str
+    is_method: bool
+    version: str | None
+    positions: list[int] = field(default_factory=list)
+
+    @property
+    def version_keys(self) -> list[str]:
+        return [] if self.version is None else [f"{self.code.name} {self.version}"]
+
+
+class CodeIds:
+    """Settling writes nothing. `save` and `learn` do."""
+
+    def __init__(self, folder: ResultFolder, stored: Inventory, fresh: bool = False) -> None:
+        self._folder, self._stored, self._fresh = folder, stored, fresh
+        self._records = CodeRecords(folder)
+        self._settled: dict[str, tuple[_Own, CodeRecord]] = {}
+        self.lines: list[str] = []  # for the user
+
+    def settle(self, grid: Grid, ask: Ask | None) -> Grid:
+        """The grid with its final ids. Without `ask`, no code is called."""
+        own_code = _own_code(grid)
+        for own in own_code:
+            identity_of(own.code)  # now, since any call may change state that they share
+            if self._stored:
+                _ = own.code.digest
+        for own in own_code:
+            record = self._choose(own, grid, ask)
+            self._settled[record.id] = own, record
+            grid = _with_id(grid, own, record.id)
+        return grid
+
+    def save(self) -> None:
+        self.learn(record for _, record in self._settled.values())
+
+    def learn(self, observed: Iterable[CodeRecord]) -> None:
+        """Store what a worker saw. Call it before its runs are stored."""
+        results = os.path.abspath(self._folder.location) + os.sep
+        for news in observed:
+            code = self._settled[news.id][0].code
+            paths = {name: path_of(code, name) for name in news.inputs}
+            # A file that only a node of the cluster has cannot be watched from here.
+            watched = (
+                n for n, p in paths.items() if os.path.exists(p) and not p.startswith(results)
+            )
+            self._records.add(replace(news, inputs={name: news.inputs[name] for name in watched}))
+
+    def learn_from_this_process(self) -> None:
+        self.learn(observe(own.code, key, again=True) for key, (own, _) in self._settled.items())
+
+    def edited_meanwhile(self) -> list[str]:
+        """Warnings about inputs that changed under the job, and that it had no copy of."""
+        return [
+            f"{_some(edited)} changed while {own.name} ran, so its runs may not be alike, and the "
+            "next run makes them again; a file that `files` lists is safe from this"
+            for key, (own, _) in self._settled.items()
+            if not own.version and (edited := changed_inputs(own.code, self._records.by_id[key]))
+        ]
+
+    def _choose(self, own: _Own, grid: Grid, ask: Ask | None) -> CodeRecord:
+        namesakes = self._namesakes(own, grid)
+        changes = {record.id: self._edit(own, record) for record in namesakes}
+        unedited = [record for record in namesakes if not changes[record.id]]
+        if self._fresh:
+            return self._new(own, namesakes, replaces=[record.id for record in namesakes])
+        unused = []
+        for record in unedited:
+            verdict = self._check(own, record, grid, ask)
+            if verdict is None:
+                unused.append(record)
+            elif verdict.stale:
+                changes[record.id] = verdict.stale
+            else:
+                if verdict.unchecked:
+                    self.lines.append(f"Note: {own.name}: {verdict.unchecked}")
+                return self._described(own, record.id)
+        why = next(filter(None, changes.values()), None) or self._last_edit(own)
+        if why and (not unused or any(record.created > unused[0].created for record in unedited)):
+            self.lines.append(f"Changed: {own.name} gets new runs, because {why}")
+        return self._described(own, unused[0].id) if unused else self._new(own, namesakes)
+
+    def _namesakes(self, own: _Own, grid: Grid) -> list[CodeRecord]:
+        """The earlier versions that look like this code from outside, the likeliest first."""
+        identity, records = identity_of(own.code), self._records.by_id
+        found = [r for r in records.values() if set(own.version_keys) & set(r.versions)]
+        if not found:
+            found = [
+                record
+                for record in records.values()
+                if not (own.version and record.versions)
+                and not differences(record.parts, identity.parts, record.changing)
+            ]
+            # Runs that have no record: those of format 1, or of a folder that lost its code/.
+            bare = dict.fromkeys((identity.digest, own.code.digest)) if self._stored else {}
+            found += [
+                record
+                for record in map(CodeRecord, bare)
+                if record.id not in records and self._stored_cells(own, record.id, grid)
+            ]
+        retired = {old for record in records.values() for old in record.replaces}
+        found = [r for r in found if r.id not in retired and r.id not in self._settled]
+        return sorted(found, key=lambda record: (record.name != own.name, -record.created))
+
+    def _edit(self, own: _Own, record: CodeRecord) -> str | None:
+        """Why the files that it reads rule this version out, if they do."""
+        if not record.parts or set(own.version_keys) & set(record.versions):
+            return None
+        if edited := changed_inputs(own.code, record):
+            return f"{_some(edited)} changed"
+        known = {*record.inputs, *record.outputs, *record.recent}
+        if new := sorted(files_seen(own.code, record.id).true_inputs.keys() - known):
+            return f"it now reads {_some(new)}"
+        return None
+
+    def _last_edit(self, own: _Own) -> str | None:
+        """How the code differs from the latest version of its name."""
+        earlier = [record for record in self._records.by_id.values() if record.name == own.name]
+        if not earlier:
+            return None
+        record = max(earlier, key=lambda record: record.created)
+        if own.version and record.versions:
+            return "its `version` changed"
+        changed = differences(record.parts, identity_of(own.code).parts, record.changing)
+        return f"{_some(list(dict.fromkeys(map(shown, changed))))} changed" if changed else None
+
+    def _check(self, own: _Own, record: CodeRecord, grid: Grid, ask: Ask | None) -> Verdict | None:
+        """None if the folder has no run of this version on any of the job's problems."""
+        if not (cells := self._stored_cells(own, record.id, grid)):
+            return None
+        if ask is None:
+            return Verdict(unchecked="`run` is still to check that its stored runs can be reused")
+        grid = _with_id(grid, own, record.id)
+        if own.is_method:
+            verdict = check_method(grid, cells, self._stored, ask)
+        else:
+            verdict = check_objective(grid, [cell[1:] for cell in cells], self._stored, record, ask)
+        if verdict.unchecked:
+            return Verdict(
+                unchecked=f"its stored runs are reused, but could not be checked, because "
+                f"{verdict.unchecked}; --fresh makes them again"
+            )
+        return verdict
+
+    def _stored_cells(self, own: _Own, code_id: str, grid: Grid) -> list[tuple[int, int, str]]:
+        """Positions of method and problem, and the cell's id. For an objective, of any method."""
+        grid = _with_id(grid, own, code_id)
+        if own.is_method:
+            return [
+                (method, position, cell)
+                for method in own.positions
+                for position, problem in enumerate(grid.problems)
+                if (cell := cell_id(grid.methods[method].id, problem.id)) in self._stored
+            ]
+        by_problem = self._stored.cells_by_problem
+        return [(0, p, c) for p in own.positions for c in by_problem.get(grid.problems[p].id, [])]
+
+    def _new(
+        self, own: _Own, namesakes: list[CodeRecord], replaces: Sequence[str] = ()
+    ) -> CodeRecord:
+        """Shards that start together make the same id, and so do folders that are merged later."""
+        identity = identity_of(own.code)
+        code_id = digest([identity.digest, own.version]) if own.version else identity.digest
+        if identity.opaque:  # the same digest in another folder need not be the same code
+            code_id = digest([code_id, uuid.uuid4().hex])
+        taken = {*self._records.by_id, *self._settled, *(record.id for record in namesakes)}
+        while code_id in taken:
+            code_id = digest([code_id, "next"])
+        return replace(self._described(own, code_id), replaces=list(replaces))
+
+    def _described(self, own: _Own, code_id: str) -> CodeRecord:
+        return replace(
+            files_seen(own.code, code_id),
+            name=own.name,
+            created=time.time(),
+            parts=identity_of(own.code).parts,
+            versions=own.version_keys,
+        )
+
+
+def _own_code(grid: Grid) -> list[_Own]:
+    """Objectives first: a method is replayed on a problem whose id is settled."""
+    found: dict[tuple[bool, str, str | None], _Own] = {}
+    for position, problem in enumerate(grid.problems):
+        if code := problem.code:
+            own = _Own(code, problem.function, False, problem.version)
+            key = False, provisional_id(code), problem.version
+            found.setdefault(key, own).positions.append(position)
+    for position, method in enumerate(grid.methods):
+        if code := method.code:
+            own = _Own(code, method.name, True, None)
+            found.setdefault((True, provisional_id(code), None), own).positions.append(position)
+    return list(found.values())
+
+
+def _with_id(grid: Grid, own: _Own, code_id: str) -> Grid:
+    methods, problems = list(grid.methods), list(grid.problems)
+    for position in own.positions:
+        if own.is_method:
+            methods[position] = replace(methods[position], code_id=code_id)
+        else:
+            problems[position] = replace(problems[position], code_id=code_id)
+    return replace(grid, methods=methods, problems=problems)
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)

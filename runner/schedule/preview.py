@@ -1,0 +1,46 @@
+"""What `formicary plan` prints. It writes nothing, and calls no objective or method."""
+
+from collections.abc import Iterator, Sequence
+
+from ..grid.grid import Grid
+from ..grid.manifest import manifest_of
+from ..store.folder import ResultFolder
+from ..store.inventory import Inventory
+from ..store.manifest import claim
+from ..text import counted
+from .changes import correction_lines, setting_lines
+from .code_ids import CodeIds
+from .cores import usable_cores
+from .plan import make_plan, remarks
+
+
+def describe_plan(grid: Grid, folder: ResultFolder, part: tuple[int, int] | None) -> Iterator[str]:
+    before, stored = claim(folder), Inventory(folder)
+    code_ids = CodeIds(folder, stored)
+    grid = code_ids.settle(grid, ask=None)
+    plan = make_plan([grid], stored, part)
+    sizes = (
+        (len(grid.methods), "method"),
+        (len(grid.problems), "problem"),
+        (len(grid.seeds), "seed"),
+    )
+    product = " x ".join(counted(*size) for size in sizes)
+    yield f"{grid.name}: {product} = {counted(grid.cells, 'cell')}, {counted(grid.runs, 'run')}"
+    yield _some("Methods", [method.label for method in grid.methods])
+    yield _some("Functions", [problem.function for problem in grid.problems])
+    yield _some("Dimensions", sorted({problem.dimension for problem in grid.problems}))
+    yield _some("Scenarios", [problem.scenario.name for problem in grid.problems])
+    yield from remarks(grid)
+    yield from (explained := [*code_ids.lines, *correction_lines(plan, stored)])
+    if stored and plan.todo:
+        yield from setting_lines(before, manifest_of(grid.name, [grid], (), None, True), explained)
+    if part:
+        yield "Shard {}/{}: ".format(*part) + counted(plan.runs, "run")
+    yield f"Already done in {folder}: {counted(plan.done, 'run')}"
+    yield f"To do: {plan.size(usable_cores())}"
+
+
+def _some(heading: str, items: Sequence[object], most: int = 20) -> str:
+    names = list(dict.fromkeys(map(str, items)))
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return f"{heading}: {', '.join(names[:most])}{more}"
