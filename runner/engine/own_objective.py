@@ -1,8 +1,6 @@
 """Calls a user's objective: one run at a time, on copies, and only for points that count."""
 
 from collections.abc import Callable
-from numbers import Real
-from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -10,15 +8,13 @@ import numpy as np
 
 from ...algorithms.core.arena import Array, Mask
 from ...functions import Benchmark
-from ..errors import brief
 from .meter import Meter
 from .objective import ObjectiveKind
+from .returned_values import BadValueError, BatchReader, number_of
 from .run_state import Reason
 from .time_limit import TimeUp
 
-
-class BadValueError(TypeError):
-    """An objective returned something that is not its value."""
+__all__ = ["BadValueError", "OwnObjective"]
 
 
 class OwnObjective(ObjectiveKind):
@@ -28,6 +24,7 @@ class OwnObjective(ObjectiveKind):
         super().__init__()
         self._function = subject.formula if isinstance(subject, Benchmark) else subject
         self._vectorized, self._pulse = vectorized, pulse
+        self._batches = BatchReader(self._function)
         self._warnings: Any = np.geterr()  # methods run with NumPy's warnings off; this does not
         self.calls = 0
 
@@ -40,12 +37,13 @@ class OwnObjective(ObjectiveKind):
             for run in np.flatnonzero(wanted.any(1)).tolist():
                 columns = np.flatnonzero(wanted[run])
                 found: list[float] = []
+                position = int(meter.run_state.position[run])
                 try:
-                    self._call(points[run, columns], found, meter.target_watch(run))
+                    self._call(points[run, columns], found, meter.target_watch(run), position)
                 except TimeUp:
                     pass  # what was found still counts; the caller sees the clock
                 except (Exception, SystemExit) as error:
-                    self.errors[int(meter.run_state.position[run])] = error
+                    self.errors[position] = error
                     meter.end(np.arange(len(wanted)) == run, Reason.FAILED)
                     continue
                 values[run, columns[: len(found)]] = found
@@ -54,31 +52,15 @@ class OwnObjective(ObjectiveKind):
         self.seconds += perf_counter() - started
         return values, evaluated
 
-    def _call(self, points: Array, found: list[float], ends_run: Callable[[float], bool]) -> None:
+    def _call(
+        self, points: Array, found: list[float], ends_run: Callable[[float], bool], position: int
+    ) -> None:
         if self._vectorized:
-            found += self._numbers(self._function(points), len(points))
+            found += self._batches.values(points, position)
             return
         for point in points:
             value = self._function(point)
-            found.append(value if type(value) is float else self._number(value))
+            found.append(value if type(value) is float else number_of(value, self._function))
             if ends_run(found[-1]):
                 return
             self._pulse(self.calls + len(found))
-
-    def _number(self, value: object) -> float:
-        return float(value) if isinstance(value, Real) else self._numbers(value, 1)[0]
-
-    def _numbers(self, value: Any, count: int) -> list[float]:
-        try:
-            array = np.asarray(value)
-        except ValueError:  # of uneven shape, such as (value, gradient)
-            array = np.asarray(None)
-        fits = array.shape in ((count,), (count, 1)) or (not self._vectorized and array.size == 1)
-        if array.dtype.kind in "fiub" and fits:
-            return array.astype(float).ravel().tolist()
-        got = f"an array of shape {array.shape}" if array.ndim and not fits else brief(value)
-        got = f"a tuple of {len(value)}" if isinstance(value, tuple) else got
-        wanted = f"one number for each of the {count} points" if self._vectorized else "one number"
-        code = getattr(self._function, "__code__", None)
-        place = f" ({Path(code.co_filename).name}:{code.co_firstlineno})" if code else ""
-        raise BadValueError(f"the objective returned {got}, not {wanted}{place}")
