@@ -1,7 +1,9 @@
 """Results that a release got wrong. The runs that they affect get new ids, and are made again."""
 
 # Why a built-in method or function has this `revision`. A test asks for a line for each.
-REVISIONS: dict[tuple[str, int], str] = {}
+REVISIONS: dict[tuple[str, int], str] = {
+    ("cma-es", 2): "it gave up on objectives in very small or very large units",
+}
 
 BOX_ONLY = "`box_only` was ignored for a function of your own"
 

@@ -66,9 +66,23 @@ def test_the_fixture_holds_every_released_method():
     assert set(stored(RELEASED / "methods" / "results")["algorithm"]) == set(released)
 
 
-@pytest.mark.parametrize("name", ["methods", "own-files"])
-def test_a_finished_job_repeats_nothing(cli, name):
-    before = copy_here(name)
+def test_a_finished_job_repeats_only_the_corrected_method(cli):
+    before = copy_here("methods")
+    corrected = before[before["algorithm"] == "cma-es"]
+    resumed = cli(*RESUME)
+    assert resumed.status == 0, resumed.err
+    assert "very small or very large units" in resumed.out + resumed.err
+
+    after = stored("results")
+    old = after["run_id"].isin(before["run_id"])
+    assert_same_rows(before, after.loc[old, list(before)])
+    assert list(after.loc[~old, "algorithm"]) == ["cma-es"] * 16
+    current = set(after["run_id"]) - set(corrected["run_id"])
+    assert set(formicary.load("results")["run_id"]) == current
+
+
+def test_a_finished_job_repeats_nothing(cli):
+    before = copy_here("own-files")
     resumed = cli(*RESUME)
     assert resumed.status == 0, resumed.err
     assert_kept(before)
