@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 import types
 import typing
 from collections.abc import Callable, Mapping
@@ -11,7 +12,7 @@ import numpy as np
 
 from ..errors import JobError, brief
 from ..job import values
-from ..job.names import find, unknown
+from ..job.names import unknown
 
 REQUIRED = inspect.Parameter.empty
 PLAIN_ARGUMENTS = ("objective", "box", "budget", "rng")
@@ -34,10 +35,7 @@ class Parameter(NamedTuple):
 
     def read(self, value: object) -> Any:
         if self.choices:
-            spelt = {str(choice): choice for choice in self.choices}
-            if (choice := find(str(value), spelt)) is None:
-                raise unknown("choice", str(value), spelt)
-            return spelt[choice]
+            return _choice(value, self.choices)
         kind = self.kind
         if typing.get_origin(kind) in (types.UnionType, typing.Union):
             options = [option for option in typing.get_args(kind) if option is not type(None)]
@@ -50,6 +48,33 @@ class Parameter(NamedTuple):
         if isinstance(value, bool | int | str):
             return value
         return values.number(value)
+
+
+def _choice(value: object, choices: tuple[Any, ...]) -> Any:
+    """The choice that `value` means: by the strictest comparison that finds any."""
+    comparisons: tuple[Callable[[object], object], ...] = (
+        lambda item: (type(item), str(item)),
+        str,
+        lambda item: str(item).strip().casefold(),
+        _loosely,
+    )
+    for form in comparisons:
+        found = [choice for choice in choices if form(choice) == form(value)]
+        if len(found) > 1:
+            raise JobError(f"{brief(value)} may mean {' or '.join(map(repr, found))}")
+        if found:
+            return found[0]
+    raise unknown("choice", str(value), map(str, choices))
+
+
+def _loosely(item: object) -> float | str:
+    """A number's value, or a word without its separators. A sign or decimal point stays."""
+    try:
+        return values.number(item)
+    except ValueError:
+        separator = r"[-_.\s\u2010–−]+"
+        beside_letter = rf"(?<=[^\W\d_]){separator}(?=[^\W_])|(?<=\d){separator}(?=[^\W\d_])"
+        return re.sub(r"[_\s]", "-", re.sub(beside_letter, "", str(item).strip().casefold()))
 
 
 def parameters_of(subject: Any) -> dict[str, Parameter]:

@@ -16,7 +16,9 @@ FUNCTION_GROUP = "formicary.functions"
 
 
 def find(name: str, known: Iterable[str]) -> str | None:
-    wanted = plain(name)
+    known, wanted = list(known), plain(name)
+    if name in known:  # `F` and `f` may both be parameters
+        return name
     return next((candidate for candidate in known if plain(candidate) == wanted), None)
 
 
