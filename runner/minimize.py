@@ -15,7 +15,7 @@ from .engine.meter import Meter
 from .engine.run_state import Reason
 from .engine.stack import run_stack
 from .grid.load import load_grid
-from .job import limits
+from .job import doubts, limits, values
 
 MESSAGES = {
     Reason.TARGET: "The target was reached.",
@@ -66,7 +66,8 @@ def minimize(
     seed : int, numpy.random.Generator or None, default 0
         The same seed gives the same run. None draws a fresh one.
     vectorized : bool, default False
-        Whether `fun` takes points of shape (n, D) and returns values of shape (n,).
+        Whether `fun` takes points of shape (n, D) and returns values of shape (n,). SciPy's
+        layout, (D, n), is refused.
     args : tuple, optional
         Further arguments of `fun`.
     callback : callable, optional
@@ -201,7 +202,9 @@ def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., O
 def _box(bounds: Any, x0: ArrayLike | None) -> list[Any] | None:
     if bounds is None:
         return None
-    if isinstance(bounds, Bounds):
+    in_rows = _in_rows(bounds)
+    named_ends = isinstance(bounds, Bounds)
+    if named_ends:
         ends = np.broadcast_arrays(bounds.lb, bounds.ub, 0 if x0 is None else x0)
         bounds = np.column_stack(ends[:2])
     pairs = list(bounds)
@@ -212,9 +215,25 @@ def _box(bounds: Any, x0: ArrayLike | None) -> list[Any] | None:
     if pairs and all(pair[0] == pair[-1] for pair in pairs):
         advice = "bounds take a (lower, upper) pair for each coordinate"
         warnings.warn(f"every coordinate is fixed; {advice}", RuntimeWarning, stacklevel=3)
+    elif not named_ends and (doubt := _doubt(pairs, in_rows)):
+        warnings.warn(doubt, RuntimeWarning, stacklevel=3)
     if x0 is not None and np.shape(x0) != (len(pairs),):
-        raise ValueError(f"x0 has shape {np.shape(x0)}, and the bounds are {len(pairs)}-D")
+        hint = "; give a pair for each coordinate, not (lowers, uppers)" * (len(pairs) == 2)
+        raise ValueError(f"x0 has shape {np.shape(x0)}, and the bounds are {len(pairs)}-D{hint}")
     return pairs
+
+
+def _in_rows(bounds: Any) -> bool:
+    """Are these the types of `(lowers, uppers)`: a tuple of lists, or separate arrays?"""
+    kinds = (list, np.ndarray) if isinstance(bounds, tuple) else np.ndarray
+    return isinstance(bounds, list | tuple) and all(isinstance(row, kinds) for row in bounds)
+
+
+def _doubt(pairs: list[Any], in_rows: bool) -> str | None:
+    try:
+        return doubts.lowers_and_uppers(values.box(pairs), in_rows) if len(pairs) == 2 else None
+    except ValueError:  # the job's own check reports it
+        return None
 
 
 def _watcher(callback: Callable[..., object]) -> Callable[[Meter], None]:

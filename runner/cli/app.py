@@ -10,7 +10,7 @@ import typer
 from ..errors import FormicaryError
 from ..version import build
 from . import authoring, clusters, results, running
-from .options import BAD_INPUT, Verbose
+from .options import BAD_INPUT, Verbose, check_one_value_a_flag
 
 app = typer.Typer(
     name="formicary",
@@ -63,6 +63,7 @@ def main() -> None:
     # Arrow's default allocator keeps far more than a driver ever holds at once.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     try:
+        check_one_value_a_flag(sys.argv[1:])
         app(prog_name="formicary")
     except FormicaryError as error:
         print(f"error: {' '.join(str(error).split())}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """Options that several commands share, and flags turned into the keys of a job."""
 
 import re
+from itertools import takewhile
 from typing import Annotated, Any
 
 from typer import Argument, Context, Option
@@ -70,6 +71,7 @@ Optimum = Annotated[str | None, Option(metavar="F", help="Your objective's best 
 Maximize = Annotated[bool, Option("--maximize", help="Your objective is to be maximized.")]
 Vectorized = Annotated[bool, Option("--vectorized", help="Your objective takes (n, D) points.")]
 
+REPEATED_FLAGS = ("-a", "--algorithm", "-f", "--function", "-d", "--dimension", "-s", "--scenario")
 STOP_FLAGS = ("evaluations", "iterations", "seconds", "target", "stop_at_target")
 OWN_FLAGS = ("optimum", "maximize", "vectorized")
 
@@ -97,6 +99,35 @@ def job_keys(flags: dict[str, Any]) -> dict[str, Any]:
     if (seeds := flags["seeds"]) is not None:
         keys["seeds"] = _numbers(seeds) if "[" in seeds or len(_numbers(seeds)) > 1 else seeds
     return keys
+
+
+def check_one_value_a_flag(words: list[str]) -> None:
+    """Refuse `-a pso de` with a hint. Left alone, "de" would be taken for the job."""
+    if not {"run", "plan", "submit"} & set(words[:2]):
+        return
+    split = [part for word in words for part in word.split("=", word.startswith("--"))]
+    for index, flag in enumerate(split):
+        if flag not in (*REPEATED_FLAGS, "--seeds", "--box"):
+            continue
+        more = takewhile(lambda word: not re.match(r"-(\D|$)", word), split[index + 2 :])
+        if strays := [word for word in more if not _may_be_job(word)]:
+            given = [word.strip(",") for word in (split[index + 1], *strays) if word != ","]
+            joint = f" {flag} " if flag in REPEATED_FLAGS else ","
+            raise JobError(
+                f"{flag} takes one value, and {brief(strays[0])} is no job file; "
+                f"write {flag} {joint.join(given)}"
+            )
+
+
+def _may_be_job(word: str) -> bool:
+    from ..job.job_file import locate
+
+    try:
+        return word.endswith(".toml") or bool(locate(word))
+    except JobError:
+        return False
+    except OSError:  # reading it will name the cause
+        return True
 
 
 def shard_of(text: str | None) -> tuple[int, int] | None:

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import JobError
-from ..job import limits
+from ..job import doubts, limits
 from ..job.model import Job, Stop, as_table
+from ..job.values import box_dimension
 from . import plugins
 from .functions import FunctionSource, sources_of
 from .methods import Method, methods_of
@@ -66,6 +67,7 @@ def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
         return [(source, source.dimensions(job.dimensions)) for source in sources]
 
     sources = _each("functions", job.functions, sized, limits.PROBLEMS)
+    notes += _notes_on_boxes(job, [source for source, _ in sources])
     count = sum(len(dimensions) for _, dimensions in sources) * len(scenarios)
     _check_size(count, limits.PROBLEMS, "problems")
     _check_size(count * len(methods), limits.CELLS, "cells")
@@ -89,6 +91,22 @@ def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
         names = ", ".join(fenced[:3]) + " and others" * (len(fenced) > 3)
         notes.append(f"hard bounds exclude the known optimum of {names}, so no run may succeed")
     return Grid(job.name, methods, problems, job.seeds, as_table(job), left_out, notes)
+
+
+def _notes_on_boxes(job: Job, sources: list[FunctionSource]) -> Iterator[str]:
+    for scenario in job.scenarios:
+        if doubt := doubts.lowers_and_uppers(scenario.box):
+            yield f"{scenario.name}: {doubt}"
+    for source in sources:
+        entry, name = source.entry, source.entry.label or source.benchmark.name
+        if doubt := doubts.lowers_and_uppers(entry.box):
+            yield f"{name}: {doubt}"
+        fixed = box_dimension(entry.box) if entry.box and not entry.dimensions else None
+        if fixed and (unused := [str(size) for size in job.dimensions or () if size != fixed]):
+            yield (
+                f"{name} runs in {fixed}-D, as its box has one interval a coordinate, and not in "
+                f"dimension {', '.join(unused)}; a single [lower, upper] fits any dimension"
+            )
 
 
 def _each(

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import JobError, Place
-from ..job import job_file
+from ..job import doubts, job_file
 from ..job.job_lines import line_of
 from ..job.model import validate
+from ..job.values import is_blank
 from ..text import plain
 from .grid import Grid, expand
 
@@ -23,15 +24,17 @@ def load_grid(source: JobSource | None, overrides: Mapping[str, Any] | None = No
     else:
         file = job_file.read(source)
         table, folder = dict(file.table), file.path.parent
-        if "name" not in map(plain, table):
-            table["name"] = file.path.stem
+        if all(is_blank(value) for key, value in table.items() if plain(key) == "name"):
+            table = _overridden(table, {"name": file.path.stem})
+    table = _overridden(table, overrides)
     try:
-        job = validate(_overridden(table, overrides))
+        job = validate(table)
         grid = expand(job, lambda key: Path() if key in overrides else folder)
     except JobError as error:
         in_file = file and not _is_overridden(error.place, overrides)
         raise _located(error, file if in_file else None) from None
-    return replace(grid, notes=[*file.notes, *grid.notes]) if file else grid
+    notes = [*(file.notes if file else ()), *doubts.lists_read_as_numbers(table), *grid.notes]
+    return replace(grid, notes=list(dict.fromkeys(notes)))
 
 
 def _overridden(table: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -55,4 +58,6 @@ def _located(error: JobError, file: job_file.JobFile | None) -> JobError:
     line = line_of(file.text, error) if file else None
     origin = f"{file.path}:{line}" if file and line else str(file.path) if file else ""
     parts = (origin, path.lstrip("."), str(error))
-    return JobError(": ".join(part for part in parts if part), error.place)
+    message = ": ".join(part for part in parts if part)
+    # A wrongly guessed code page may be the cause.
+    return JobError("; ".join([message, *(file.notes if file else ())]), error.place)

@@ -9,15 +9,21 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import JobError, suggestion
-from . import limits
+from . import limits, pasted
 from .job_lines import skeleton_of, without_comments
 from .names import find
 from .values import WrittenFloat
 
 BUNDLED = Path(str(files("formicary.jobs")))
 
+RESAVE = "if it is in another code page, such as Shift-JIS or GBK, save it as UTF-8"
+
 SYNTAX_HINTS = (
+    (r"^\s*(```|~~~)", "remove Markdown's ``` lines, and any text that is not the job"),
+    (r"^\s*[\w-]+:(\s|$)", "write key = value; key: value is YAML"),
+    (r"=\s*\[?\d+\s*(-|\.\.|:)\s*\d", "TOML has no ranges: write a count, or list each number"),
     (r"[“”‘’„]", 'use straight quotes (")'),
+    (r"[\uff1d\uff0c\uff3b\uff3d\uff02]", "use ASCII punctuation, not the full-width forms"),
     (r"=\s*\d+(,\d{3})+\s*(#|$)", "write the number without commas, or in quotes"),
     (r"=\s*\d+,\d+", "write a decimal point, or a list in [ ]"),
     (r"=\s*\d+\s*\*\s*[dD]", 'put it in quotes, as in "10000*D"'),
@@ -67,11 +73,21 @@ def read(job: str | Path) -> JobFile:
         raise JobError(f"{path}: the file is over the limit of {limits.FILE_BYTES:,} bytes")
     text, notes = _decode(raw, path)
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    try:
+        return _parsed(text, path, notes)
+    except JobError:  # only now, as a valid job may hold a fence in its description
+        return _parsed(pasted.mended(text), path, notes)
+
+
+def _parsed(text: str, path: Path, notes: list[str]) -> JobFile:
     _check_nesting(text, path)
     try:
         return JobFile(path, text, tomllib.loads(text, parse_float=WrittenFloat), notes)
     except ValueError as error:
-        raise _syntax_error(str(error), text, path) from None
+        message = str(_syntax_error(str(error), text, path))
+    if (form := pasted.other_form(text)) and form not in message:
+        message += f"; this looks like {form}, and `formicary init` writes a job in TOML"
+    raise JobError("; ".join([message, *notes]))
 
 
 def _decode(raw: bytes, path: Path) -> tuple[str, list[str]]:
@@ -89,9 +105,9 @@ def _decode(raw: bytes, path: Path) -> tuple[str, list[str]]:
         if encoding != "utf-8-sig" or b"\0" in raw:
             raise JobError(f"{path}: this is not a text file; save it as UTF-8") from None
     text = raw.decode("cp1252", errors="replace")
-    for number, line in enumerate(text.splitlines(), 1):
+    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         if not without_comments(line).isascii():
-            return text, [f"{path}:{number} is not UTF-8, so it was read as Windows-1252"]
+            return text, [f"{path}:{number} is not UTF-8, so it was read as Windows-1252; {RESAVE}"]
     return text, []
 
 

@@ -69,7 +69,8 @@ class Section(BaseModel):
                 key = cls._other_key(key, str(written))
             if key in read:
                 raise JobError(f"{key!r} is given twice", word=str(written))
-            if value is not None:
+            has_default = key == "label" or (key == "name" and not cls.bare_name)
+            if value is not None and not (has_default and values.is_blank(value)):
                 read[key] = value
         return read
 

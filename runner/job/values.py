@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from typing import Any, NamedTuple, Self, TypeVar
@@ -17,6 +18,8 @@ Box = Interval | tuple[Interval, ...]  # one interval for every coordinate, or o
 
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,_ '\u00a0\u202f])\d{3}(\1\d{3})*")
 DOTTED = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
+SPAN = re.compile(r"(\d{1,10})\s*(?:[-–—:]|\.{2,3}|to)\s*(\d{1,10})")
+JOINER = re.compile("[\u200c\u200d\U000e0020-\U000e007f]")  # invisible parts of emoji and words
 
 
 class WrittenFloat(float):
@@ -62,6 +65,8 @@ def whole(value: object) -> int:
     text = value.strip() if isinstance(value, str) else getattr(value, "text", "")
     if DOTTED.fullmatch(text):
         raise ValueError(f"{text} is ambiguous: for thousands write {text.replace('.', '')}")
+    if SPAN.fullmatch(text):
+        raise ValueError(f"{text} is a range; write one number, or list each one")
     if grouped := GROUPED.fullmatch(text):
         value = text.replace(grouped[1], "")
     result = number(value)
@@ -154,6 +159,12 @@ def seeds(value: object) -> range | tuple[int, ...]:
     """A count n for the seeds 0..n-1, or the seeds themselves."""
     if isinstance(value, range) and value.start == 0 and value.step == 1:
         value = value.stop
+    span = SPAN.fullmatch(value.strip("[] ")) if isinstance(value, str) else None
+    if span and (size := int(span[2]) - int(span[1]) + 1) > 0:
+        raise ValueError(
+            f"{span[0]} is a range; for {size} seeds write {size}, which means 0 to {size - 1}, "
+            "or list each one"
+        )
     if is_list(value):
         return tuple(sorted(set(map(seed, filled(value)))))
     return range(between(whole, 1, limits.SEEDS)(value))
@@ -180,7 +191,20 @@ def box(value: object) -> Box:
     if not any(map(is_list, items)):
         return interval(value)
     dimension(len(items))
-    return tuple(map(interval, items))
+    try:
+        return tuple(map(interval, items))
+    except ValueError as error:
+        if len(items) != 2 or not _are_lowers_and_uppers(*items):
+            raise
+        hint = "this looks like (lowers, uppers): pair them up, one pair a coordinate"
+        raise ValueError(f"{error}; {hint}") from None
+
+
+def _are_lowers_and_uppers(first: object, second: object) -> bool:
+    try:
+        return bool([interval(ends) for ends in zip(listed(first), listed(second), strict=True)])
+    except ValueError:
+        return False
 
 
 def box_dimension(given: Box) -> int | None:
@@ -188,11 +212,17 @@ def box_dimension(given: Box) -> int | None:
     return len(given) if isinstance(given[0], tuple) else None
 
 
+def is_blank(value: object) -> bool:
+    return isinstance(value, str) and not value.strip()
+
+
 def label(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise ValueError(f"expected text, not {brief(value)}")
     text = " ".join(str(value).split())
-    if not text or len(text) > limits.LABEL_LENGTH or not text.isprintable():
+    # Not `isprintable`, which refuses every emoji that is newer than this Python.
+    hidden = {"Cc", "Cf", "Cs"} & set(map(unicodedata.category, JOINER.sub("", text)))
+    if not text or len(text) > limits.LABEL_LENGTH or hidden:
         raise ValueError(f"expected 1 to {limits.LABEL_LENGTH} printable characters")
     return text
 
