@@ -104,11 +104,24 @@ def _decode(raw: bytes, path: Path) -> tuple[str, list[str]]:
     except UnicodeDecodeError:
         if encoding != "utf-8-sig" or b"\0" in raw:
             raise JobError(f"{path}: this is not a text file; save it as UTF-8") from None
-    text = raw.decode("cp1252", errors="replace")
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
-        if not without_comments(line).isascii():
-            return text, [f"{path}:{number} is not UTF-8, so it was read as Windows-1252; {RESAVE}"]
-    return text, []
+    return _decode_by_line(raw.removeprefix(codecs.BOM_UTF8), path)
+
+
+def _decode_by_line(raw: bytes, path: Path) -> tuple[str, list[str]]:
+    """A stray byte in one line must not garble the UTF-8 of the others."""
+    lines, guessed = [], []
+    for number, line in enumerate(raw.splitlines(), 1):
+        try:
+            lines.append(line.decode())
+        except UnicodeDecodeError:
+            lines.append(line.decode("cp1252", errors="replace"))
+            guessed.append(number)
+    text = "\n".join(lines)
+    code = without_comments(text).split("\n")
+    if all(line.isascii() for line in code):
+        return text, []
+    first = next((number for number in guessed if not code[number - 1].isascii()), guessed[0])
+    return text, [f"{path}:{first} is not UTF-8, so it was read as Windows-1252; {RESAVE}"]
 
 
 def _check_nesting(text: str, path: Path) -> None:

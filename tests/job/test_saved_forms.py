@@ -119,3 +119,7 @@ def test_a_code_page_is_guessed_aloud_only_where_it_matters():
     assert "job.toml:2 is not UTF-8" in load_grid("job.toml").notes[0]
     grid_of(CLEAN.replace("études", "studies").encode("cp1252"))
     assert load_grid("job.toml").notes == []
+
+
+def test_a_stray_byte_leaves_the_other_lines_whole():
+    assert grid_of(CLEAN.encode() + b"# caf\xe9\n") == grid_of(CLEAN)
