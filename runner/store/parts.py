@@ -48,10 +48,10 @@ class Parts:
             content = self._folder.read(f"{RUNS}/{name}")
             if content is None or name in self.damaged:
                 continue
-            if (table := _decode(name, content, columns)) is None:
-                self.damaged.append(name)
-            else:
+            if (table := _decode(name, content, columns)) is not None:
                 yield name, table
+            elif name.startswith("part-"):  # any other is the user's, and stays where it is
+                self.damaged.append(name)
 
     def set_damaged_aside(self) -> None:
         for name in self.damaged:

@@ -117,6 +117,12 @@ def test_a_folder_that_holds_something_else_is_refused(cli, name):
     assert Path("out", name).read_text() == '{"mine": 1}'
 
 
+def test_a_users_own_parquet_file_is_not_taken_for_a_damaged_part():
+    run_here(JOB, "out")[["seed"]].to_parquet("out/runs/mine.parquet")
+    assert len(run_here(JOB, "out")) == 16
+    assert Path("out/runs/mine.parquet").exists()
+
+
 def test_a_newer_format_is_refused_by_name_and_a_lost_manifest_loses_no_run(cli):
     run_here(JOB, "out")
     manifest, before = Path("out/manifest.json"), parts("out")
