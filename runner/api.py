@@ -81,7 +81,8 @@ def run(
     folder = ResultFolder(out or default_folder(grid.name))
     done = run_job(grid.name, [grid], folder, Resources(workers, address), quiet, fresh=fresh)
     if report and current_summary(folder) is None:
-        build_report(folder)
+        for kept in build_report(folder):
+            warnings.warn(f"a file of yours was in the report's way: {kept}", stacklevel=2)
     for warning in done.warnings:
         warnings.warn(warning, RuntimeWarning, stacklevel=2)
     if failures := done.failures:
