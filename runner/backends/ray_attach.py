@@ -41,6 +41,54 @@ def _speaks_http2(connection: socket.socket) -> bool:
     return connection.recv(4, socket.MSG_WAITALL)[3:] == b"\x04"  # a SETTINGS frame comes first
 
 
+def check_is_connected_to(address: str) -> None:
+    """Raise unless `address` is the Ray that this process is already connected to."""
+    import ray.util.client
+
+    if address == "auto":
+        return
+    head = ray.get_runtime_context().gcs_address
+    if address.startswith("ray://"):  # the client's port is not the head's
+        same = ray.util.client.ray.is_connected() and _same_host(address, head)
+        if same:
+            knock(address, 10001)
+    else:
+        same = "://" not in address and _same_host(address, head) and _port(address) == _port(head)
+    if not same:
+        raise ClusterError(
+            f"cannot use {address}: this process is already connected to the Ray at {head}; "
+            "call ray.shutdown() first, or leave the address out"
+        )
+
+
+def _port(address: str) -> int | None:
+    try:
+        return urlsplit(f"//{address}").port or 6379
+    except ValueError:
+        return None
+
+
+def _same_host(one: str, other: str) -> bool:
+    try:
+        return bool(_hosts(one) & _hosts(other))
+    except (OSError, ValueError):
+        return False
+
+
+def _hosts(address: str) -> set[str]:
+    """The host's IP addresses. All those of this machine count as one."""
+    host = urlsplit(address if "://" in address else f"//{address}").hostname or ""
+    found = set()
+    for family, kind, _, _, place in socket.getaddrinfo(host, 0, type=socket.SOCK_STREAM):
+        try:
+            with socket.socket(family, kind) as probe:
+                probe.bind(place)  # works only for an address of this machine
+            found.add("localhost")
+        except OSError:
+            found.add(str(place[0]))
+    return found
+
+
 def is_refusal(error: BaseException) -> bool:
     words = f"{type(error).__name__} {error}".lower()
     return bool(re.search("authenticat|unauthorized|forbidden", words))

@@ -17,8 +17,9 @@ from ..schedule.backend import Crash
 from ..schedule.progress import Progress
 from ..schedule.tasks import TASK_SECONDS, Task
 from ..schedule.worker import TaskResult
+from ..usercode.working_folder import current_folder
 from ..version import build
-from .ray_attach import attached
+from .ray_attach import attached, check_is_connected_to
 from .ray_local import local_ray
 from .ray_task import board_class, entry_point, last_words
 
@@ -42,9 +43,12 @@ def ray_backend(
         "build": build(),
         "environment": {},
         "path": [],
+        "folder": current_folder(),
     }
     with ExitStack() as session:
         if is_connected():
+            if address:
+                check_is_connected_to(address)
             address = address or "the running Ray"
         elif address:
             session.enter_context(attached(address, own_code))

@@ -7,6 +7,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,6 +16,7 @@ from threadpoolctl import threadpool_limits
 from ..grid.grid import Grid
 from ..schedule.worker import TaskResult, run_task
 from ..usercode.origin import is_installed
+from ..usercode.working_folder import WorkingFolder
 
 _unpacked: dict[str, Grid] = {}
 
@@ -32,6 +34,12 @@ def work(key: str, packed_grid: bytes, packed_task: bytes, number: int, board: A
 
     with _crash_log(key, number) if grid.has_own_code else nullcontext() as log:
         return run_task(grid, pickle.loads(packed_task), report, log)
+
+
+@lru_cache(maxsize=8)
+def working_folder(key: str, callers: str | None) -> WorkingFolder:
+    """A job works in its caller's folder if this node has it, wherever Ray was started."""
+    return WorkingFolder(callers)
 
 
 def ping(key: str) -> None:
@@ -101,7 +109,8 @@ def entry_point() -> Callable[..., Any]:
             return f"node {node} has {found}, and this machine has Formicary {setup['build']}"
         from formicary.runner.backends import ray_task
 
-        return getattr(ray_task, action)(setup["key"], *arguments)
+        with ray_task.working_folder(setup["key"], setup["folder"]).entered():
+            return getattr(ray_task, action)(setup["key"], *arguments)
 
     return formicary_task
 
