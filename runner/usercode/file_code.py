@@ -1,26 +1,37 @@
-"""A user's Python file: loaded under a private name, here or from a copy on a worker."""
+"""A name in a user's Python file, loaded here or from a copy on a worker."""
 
-from __future__ import annotations
-
-import atexit
-import importlib
-import shutil
-import sys
-import tempfile
-import types
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..errors import JobError
-from ..job import limits
 from ..store.ids import digest
 from .code import Code, attribute_of
-from .local_imports import collect, collect_elsewhere
-from .origin import PRIVATE_MODULE
-from .reads import Reads
+from .data_files import data_files
+from .loaded_file import LoadedFile
+
+_loads_of_job: ContextVar[dict[tuple[Path, Path], LoadedFile]] = ContextVar("loads_of_job")
+
+
+@contextmanager
+def one_job() -> Iterator[None]:
+    """While this lasts, the names that are taken from one file share one load of it."""
+    token = _loads_of_job.set({})
+    try:
+        yield
+    finally:
+        _loads_of_job.reset(token)
+
+
+def edited_meanwhile(*codes: Code | None) -> bool:
+    """Could an edit have reached these? Then drop what they just gave, and run them again.
+
+    They now run from a private copy, so this is true at most once for a file in a process.
+    """
+    edited = [code.file.edited_meanwhile() for code in codes if isinstance(code, FileCode)]
+    return any(edited)
 
 
 class FileCode(Code):
@@ -30,17 +41,13 @@ class FileCode(Code):
         self, name: str, root: Path, entry: Path, attribute: str, data: Sequence[str]
     ) -> None:
         self.name, self.root, self.attribute = name, root, attribute
-        self.entry = entry.relative_to(root).as_posix()
-        self.files = collect(root, entry) | _data_files(root, entry.parent, data)
-        self._modules: dict[str, types.ModuleType] = {}
-        self.elsewhere: dict[Path, dict[str, bytes]] = {}
-        self.reads = Reads()
+        loads = _loads_of_job.get({})
+        self.file = loads.get((root, entry)) or LoadedFile(root, entry)
+        self.entry, self.reads = self.file.entry, self.file.reads
+        self.files = self.file.sources | self.file.add_data(data_files(root, entry.parent, data))
         self.load()  # first, since the file may extend sys.path
-        self.elsewhere = collect_elsewhere(self.files)
-
-    def __getstate__(self) -> dict[str, Any]:
-        state = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        return state | {"_modules": {}}
+        self.elsewhere = self.file.imported_elsewhere(self.files)
+        loads[root, entry] = self.file
 
     @property
     def everything(self) -> dict[str, bytes]:
@@ -55,73 +62,18 @@ class FileCode(Code):
         }
         return digest([self.entry, self.attribute, files])
 
-    def load(self) -> Any:
-        return attribute_of(self._module, self.attribute, self.entry)
-
-    @contextmanager
-    def importable(self) -> Iterator[None]:
-        # Two jobs may each have a helper.py, so neighbours are in sys.modules only meanwhile.
-        tops = {name.split("/")[0].removesuffix(".py") for name in self.files if name[-3:] == ".py"}
-        tops -= sys.stdlib_module_names | {"formicary", "numpy"}
-
-        def take_out() -> dict[str, types.ModuleType]:
-            names = [name for name in list(sys.modules) if name.partition(".")[0] in tops]
-            return {name: sys.modules.pop(name) for name in names}
-
-        others, wrote_bytecode = take_out(), sys.dont_write_bytecode
-        sys.modules.update(self._modules)
-        sys.path.insert(0, str(self.home))
-        sys.dont_write_bytecode = True  # a cached copy can hide an edit made within a second
-        try:
-            yield
-        finally:
-            sys.dont_write_bytecode = wrote_bytecode
-            sys.path.remove(str(self.home))
-            self._modules = take_out()
-            sys.modules.update(others)
-
-    @cached_property
+    @property
     def home(self) -> Path:
-        """The user's folder where this machine has it all unchanged, else a private copy."""
-        with suppress(OSError):
-            if all(path.read_bytes() == content for path, content in self.by_path().items()):
-                return self.root
-        copy = Path(tempfile.mkdtemp(prefix="formicary-code-"))
-        atexit.register(shutil.rmtree, copy, ignore_errors=True)
-        for name, content in self.everything.items():
-            (copy / name).parent.mkdir(parents=True, exist_ok=True)
-            (copy / name).write_bytes(content)
-        return copy
+        """The folder that the code runs from: the user's, or a private copy."""
+        return self.file.home
+
+    def load(self) -> Any:
+        return attribute_of(self.file.module, self.attribute, self.entry)
+
+    def importable(self) -> AbstractContextManager[None]:
+        return self.file.importable()
 
     def by_path(self) -> dict[Path, bytes]:
         """Every file, under its path on the machine where the job was read."""
         folders = [*self.elsewhere.items(), (self.root, self.files)]
         return {root / name: data for root, files in folders for name, data in files.items()}
-
-    @cached_property
-    def _module(self) -> types.ModuleType:
-        importlib.invalidate_caches()
-        with self.importable(), self.reads:
-            if "/" in self.entry:  # part of a package: relative imports need its real name
-                dotted = self.entry.removesuffix(".py").removesuffix("/__init__")
-                return importlib.import_module(dotted.replace("/", "."))
-            module = types.ModuleType(PRIVATE_MODULE + digest([self.entry, self.files]))
-            module.__file__ = str(self.home / self.entry)
-            sys.modules[module.__name__] = module
-            code = compile(self.files[self.entry], module.__file__, "exec", dont_inherit=True)
-            exec(code, vars(module))
-            return module
-
-
-def _data_files(root: Path, folder: Path, patterns: Sequence[str]) -> dict[str, bytes]:
-    paths: list[Path] = []
-    for pattern in patterns:
-        if Path(pattern).is_absolute() or ".." in Path(pattern).parts:
-            raise JobError(f"{pattern!r} must lie beside the code or below it", word=pattern)
-        matches = [path for path in folder.glob(pattern) if path.is_file()]
-        if not matches:
-            raise JobError(f"no file {pattern!r} in {folder}", word=pattern)
-        paths += matches
-    if sum(path.stat().st_size for path in paths) > limits.OWN_CODE_BYTES:
-        raise JobError(f"`files` are over the limit of {limits.OWN_CODE_BYTES:,} bytes")
-    return {path.relative_to(root).as_posix(): path.read_bytes() for path in sorted(paths)}

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import first_line
 
-PRIVATE_MODULE = "_formicary_own_"  # a user's file is loaded under this prefix
+PRIVATE_MODULE = "_formicary_own_"  # the prefix for a user's file whose own name is taken
 SYSTEM_FOLDERS = tuple(
     f"/{name}/"
     for name in ("proc", "sys", "dev", "etc", "bin", "lib", "usr/bin", "usr/lib", "usr/share")

@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Sequence
 from importlib.machinery import PathFinder
+from importlib.util import find_spec
 from pathlib import Path
 
 from ..errors import JobError, brief, suggestion
@@ -38,6 +39,22 @@ def _file_code(place: str, attribute: str, folder: Path, data: Sequence[str]) ->
     return FileCode(f"{place}:{attribute}", path.parent, path, attribute, data)
 
 
+def _own_file(parts: list[str]) -> str | None:
+    """The file of a user's module on the import path, found without running it."""
+    try:
+        spec = find_spec(parts[0])
+    except (ImportError, ValueError):
+        return None
+    if spec is None or parts[0] == "formicary":
+        return None
+    files = [Path(spec.origin)] if len(parts) == 1 and spec.origin else []
+    for folder in (spec.submodule_search_locations or ()) if parts[1:] else ():
+        base = Path(folder, *parts[1:])
+        files += [base / "__init__.py", base.with_suffix(".py")]
+    sources = (str(file) for file in files if file.suffix == ".py" and file.is_file())
+    return next((file for file in sources if not is_installed(file)), None)
+
+
 def _module_code(module: str, attribute: str, folder: Path, data: Sequence[str]) -> Code:
     parts = module.split(".")
     if not all(part.isidentifier() for part in parts):
@@ -46,7 +63,7 @@ def _module_code(module: str, attribute: str, folder: Path, data: Sequence[str])
     beside = [path for path in (base / "__init__.py", base.with_suffix(".py")) if path.is_file()]
     if beside and PathFinder.find_spec(parts[0], [str(folder)]):
         file: str | None = str(beside[0])
-    else:
+    elif not (file := _own_file(parts)):
         file = getattr(importlib.import_module(module), "__file__", None)
     if not file or not file.endswith(".py") or is_installed(file) or parts[0] == "formicary":
         return InstalledCode(module, attribute, file)

@@ -1,0 +1,51 @@
+"""Finds the data files that an entry's `files` lists."""
+
+import json
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+
+from ..errors import JobError
+from ..job import limits
+from ..store.manifest import FILE, FORMAT
+
+
+def data_files(root: Path, folder: Path, patterns: Sequence[str]) -> dict[str, bytes]:
+    """What the patterns match in `folder`, by paths relative to `root`. A folder counts whole."""
+
+    @cache
+    def is_generated(inner: Path) -> bool:
+        if inner == folder:
+            return False
+        return inner.name == "__pycache__" or _holds_results(inner) or is_generated(inner.parent)
+
+    paths: set[Path] = set()
+    for pattern in patterns:
+        if Path(pattern).is_absolute() or ".." in Path(pattern).parts:
+            raise JobError(f"{pattern!r} must lie beside the code or below it", word=pattern)
+        found = list(_matches(folder, pattern))
+        matches = [path for path in found if not is_generated(path.parent)]
+        if not matches:
+            why = "; result folders and __pycache__ do not count" if found else ""
+            raise JobError(f"no file {pattern!r} in {folder}{why}", word=pattern)
+        paths.update(matches)
+    if sum(path.stat().st_size for path in paths) > limits.OWN_CODE_BYTES:
+        raise JobError(f"`files` are over the limit of {limits.OWN_CODE_BYTES:,} bytes")
+    return {path.relative_to(root).as_posix(): path.read_bytes() for path in sorted(paths)}
+
+
+def _matches(folder: Path, pattern: str) -> Iterator[Path]:
+    found = list(folder.glob(pattern)) if Path(pattern).parts else [folder]
+    files = [path for path in found if path.is_file()]
+    # A pattern that matches files takes no folders: "*" must not pull in .git or a venv.
+    yield from files or (path for inner in found for path in inner.rglob("*") if path.is_file())
+
+
+def _holds_results(folder: Path) -> bool:
+    if any(folder.glob("runs/part-*.parquet")):
+        return True
+    try:
+        manifest = json.loads((folder / FILE).read_bytes())
+    except (OSError, ValueError):
+        return False
+    return isinstance(manifest, dict) and manifest.get("format") == FORMAT
