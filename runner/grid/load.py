@@ -11,11 +11,13 @@ from ..job.job_lines import line_of
 from ..job.model import validate
 from ..job.values import is_blank
 from ..text import plain
+from ..usercode.file_code import one_job
 from .grid import Grid, expand
 
 JobSource = str | Path | Mapping[str, Any]
 
 
+@one_job()
 def load_grid(source: JobSource | None, overrides: Mapping[str, Any] | None = None) -> Grid:
     """The grid of a job file, a bundled job or a table. `overrides` replace its keys."""
     file, folder, overrides = None, Path(), dict(overrides or {})

@@ -5,7 +5,6 @@ import importlib
 import multiprocessing
 import os
 import re
-import resource
 import shutil
 import sys
 import tempfile
@@ -166,6 +165,6 @@ def _has_children() -> bool:
     return through_server or bool(multiprocessing.active_children())
 
 
-def _work_of_ended_children() -> tuple[float, int]:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime, usage.ru_minflt
+def _work_of_ended_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system

@@ -154,7 +154,7 @@ import pickle, shutil, sys
 from formicary.runner.usercode.references import Path, find_code
 packed = pickle.dumps(find_code("study/model.py:cost", Path()))
 shutil.rmtree("lib")
-del sys.modules["constants"]
+assert "constants" not in sys.modules
 assert pickle.loads(packed).load()(None) == 50
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
