@@ -19,6 +19,7 @@ from ..store.failures import Failure
 from ..store.ids import cell_id
 from ..store.parts import encode
 from ..usercode.code import Code
+from ..usercode.file_code import edited_meanwhile
 from ..usercode.observation import before_calls, observe
 from ..usercode.origin import describe
 from .tasks import TASK_SECONDS, Stack, Task
@@ -62,13 +63,18 @@ def run_task(
                 crash_log=crash_log,
             )
         except (Exception, SystemExit) as error:
-            if len(seeds) == 1:
+            if edited_meanwhile(method.code, problem.code):
+                waiting.appendleft(stack.with_seeds(seeds))
+            elif len(seeds) == 1:
                 result.failures += _raised(grid, stack, seeds[0], error)
             else:  # the method failed; alone, each run shows whether it was the cause
                 result.raised_together += _raised(grid, stack, seeds[0], error)
                 waiting.appendleft(
                     Stack(stack.method, stack.problem, seeds, stack.cost._replace(largest=1))
                 )
+            continue
+        if edited_meanwhile(method.code, problem.code):  # again, from the job's own copy
+            waiting.appendleft(stack.with_seeds(seeds))
             continue
         batches.append(rows_of(method, problem, outcome))
         result.runs += len(batches[-1])

@@ -6,7 +6,7 @@ import importlib
 import pickle
 import sys
 import types
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from ..errors import JobError, first_line, suggestion
 from ..store.ids import digest
 from .fingerprint import Fingerprint
 from .reads import Reads
+from .working_folder import WorkingFolder
 
 
 class Code:
@@ -31,8 +32,12 @@ class Code:
         raise NotImplementedError
 
     def importable(self) -> AbstractContextManager[None]:
-        """While this lasts, the code can import its neighbours."""
-        return nullcontext()
+        """While this lasts, the code can import its neighbours, and has its own working folder."""
+        return self._folder.entered()
+
+    @cached_property
+    def _folder(self) -> WorkingFolder:
+        return WorkingFolder()
 
 
 class InstalledCode(Code):

@@ -270,6 +270,34 @@ def test_an_input_that_is_edited_under_a_job_is_called_out():
     assert best(cost, evaluations=2) == 2
 
 
+def test_a_job_keeps_to_the_listed_data_that_it_started_with():
+    write("k.txt", "1")
+    write(
+        "model.py",
+        f"""
+        import os
+        def cost(x):
+            os.system("echo 0.5 > {Path("k.txt").resolve()}")
+            return float(open("k.txt").read())
+        """,
+    )
+    runs = run_here(job("model.py:cost", seeds=2, files="k.txt", evaluations=3), "out")
+    assert runs["best_f"].tolist() == [1, 1]
+
+
+def test_a_python_object_that_changes_the_working_folder_changes_only_its_own():
+    start, seen = Path.cwd(), []
+    Path("elsewhere").mkdir()
+
+    def cost(x):
+        seen.append(Path.cwd().name)
+        os.chdir(start / "elsewhere")
+        return 0.0
+
+    best(cost, seeds=2, evaluations=1)
+    assert (Path.cwd(), seen, rows()) == (start, [start.name, "elsewhere"], 2)
+
+
 def test_merge_pools_the_same_code_and_refuses_other_data(cli):
     write("model.py", "def cost(x): return float(open('k.txt').read())")
     for out, value in (("a", "1"), ("b", "1"), ("c", "2")):
