@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ...analysis import verdicts
+from ...analysis.analysis import Analysis
 from ...analysis.verdicts import BETTER, DIFFERS, NOT_RUN, REPRODUCED, RIVAL, RULE, WORSE
 from .numbers import NOTHING, count, percent, precise, scientific
-from .table import ALARM, STRONG, Block, Table
+from .table import ALARM, STRONG, Block, Column, Table, listing
 
 # ARACO's paper calls an iteration an evaluation, so its figures are shown in both counts.
 BOTH_COUNTS = ("araco", "raco")
@@ -125,3 +127,22 @@ def _rival(row: Any) -> str:
     if row.runs:
         parts.append(f"(our run: {_measured(row)})")
     return " ".join(parts)
+
+
+def published_tables(analysis: Analysis) -> list[Table]:
+    """The tables of a reproduced paper."""
+    return [_verdict_counts(analysis), published_table(analysis.published)]
+
+
+def _verdict_counts(analysis: Analysis) -> Table:
+    frame = verdicts.count_verdicts(analysis.published)
+    used = [
+        name
+        for name in frame
+        if name in ("paper", "table", "reproduced") or frame[name].astype(bool).any()
+    ]
+    columns = [Column(str(name), str(name).replace("_", " ")) for name in used]
+    labels = 2 + ("other_reading" in used)
+    return listing(
+        "verdicts", "How many published figures reproduce", verdicts.RULE, frame, columns, labels
+    )

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from math import isnan
 
-from ...analysis import bias, verdicts
+from ...analysis import bias
 from ...analysis.analysis import Analysis
 from ...analysis.comparison import BEST, TIED, UNTESTED
 from .comparison import comparison_tables
 from .numbers import count, factor, fixed, percent, precise, scientific
-from .published import published_table
+from .published import published_tables
 from .table import ALARM, NEAR, STRONG, Column, Table, listing
 
 
@@ -27,7 +27,7 @@ def all_tables(analysis: Analysis) -> dict[str, Table]:
     if len(analysis.summary):
         tables += [*comparison_tables(analysis), *_statistics(analysis), *_robustness(analysis)]
     if len(analysis.published):
-        tables += [_verdict_counts(analysis), published_table(analysis.published)]
+        tables += published_tables(analysis)
     return {table.name: table for table in tables if len(table.frame) or table.name == "summary"}
 
 
@@ -176,18 +176,4 @@ def _robustness(analysis: Analysis) -> Iterator[Table]:
             Column("median_error", "median error", scientific),
         ],
         2,
-    )
-
-
-def _verdict_counts(analysis: Analysis) -> Table:
-    frame = verdicts.count_verdicts(analysis.published)
-    used = [
-        name
-        for name in frame
-        if name in ("paper", "table", "reproduced") or frame[name].astype(bool).any()
-    ]
-    columns = [Column(str(name), str(name).replace("_", " ")) for name in used]
-    labels = 2 + ("other_reading" in used)
-    return listing(
-        "verdicts", "How many published figures reproduce", verdicts.RULE, frame, columns, labels
     )
