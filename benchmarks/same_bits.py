@@ -29,6 +29,7 @@ from formicary.runner.grid.scenarios import SCENARIOS
 def own(name, **keys):
     return {"name": f"model.py:{name}", "box": [-3, 4], "optimum": 0, "optimum_at": 0, **keys}
 
+source = pathlib.Path(formicary.__file__).parent
 saved = pathlib.Path("jobs.json")
 if not saved.exists():
     stop = {"evaluations": 1600, "checkpoints": [100, 999], "target": 1e-2}
@@ -48,7 +49,8 @@ if not saved.exists():
             "scenarios": ["standard", "outside"], "stop": {"evaluations": 300},
         },
     }))
-shared = {"seeding": "shared"} if "seeding" in formicary.run.__doc__ else {}
+# The first release has no such key, and only this kind of seeding.
+shared = {"seeding": "shared"} if (source / "runner/grid/seeding.py").exists() else {}
 frames = [
     formicary.run(job | shared, sys.argv[1] + name, 0, report=False, quiet=True).assign(job=name)
     for name, job in json.loads(saved.read_text()).items()

@@ -15,7 +15,9 @@ from .engine.meter import Meter
 from .engine.run_state import Reason
 from .engine.stack import run_stack
 from .grid.load import load_grid
+from .grid.lookup import is_named
 from .job import doubts, limits, values
+from .job.model import INDEPENDENT, SHARED
 
 MESSAGES = {
     Reason.TARGET: "The target was reached.",
@@ -122,6 +124,7 @@ def minimize(
             "functions": [entry],
             "scenarios": ["standard" if hard_bounds else {"name": "free", "bounds": "start"}],
             "seeds": [seed],
+            "seeding": INDEPENDENT if is_named(fun) else SHARED,
             "stop": stop | {"target": target, "stop_at_target": stop_at_target},
         }
     )

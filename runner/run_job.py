@@ -10,6 +10,7 @@ from typing import Any
 
 from .backends.in_process import InProcessBackend
 from .errors import JobError
+from .grid import seeding
 from .grid.grid import Grid
 from .grid.manifest import manifest_of
 from .log import log
@@ -61,6 +62,7 @@ def run_job(
     if fresh and resources.shard:
         raise JobError("--fresh cannot go with --shard: each shard would discard the others' runs")
     before, stored = claim(folder), Inventory(folder)
+    grids = [seeding.for_folder(grid, before, stored) for grid in grids]
     code_ids = CodeIds(folder, stored, fresh)
     grids = [_settled(grid, code_ids, resources) if grid.has_own_code else grid for grid in grids]
     plan = make_plan(grids, stored, resources.shard)

@@ -19,6 +19,7 @@ def scripted(outcomes, out="out"):
         "algorithms": [{"name": search, "label": label, "script": label} for label in outcomes],
         "functions": {"name": lambda x: x[0], "label": "line", "box": [[0, 1000]], "optimum": 0},
         "seeds": seeds,
+        "seeding": "shared",  # `search` knows a run by its first random number
         "stop": {"evaluations": 100},
     }
     return run_here(job, out)

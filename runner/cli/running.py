@@ -112,11 +112,20 @@ def reproduce(
     verbose: opt.Verbose = False,
 ) -> None:
     """Run a paper's protocols, and judge each of its published figures."""
+    from ..grid.seeding import folder_seeding
     from ..papers.protocols import protocol
     from ..run_job import Resources
+    from ..store.folder import ResultFolder, default_folder
+    from ..store.manifest import claim
 
     resources = Resources(workers, address)
-    found = protocol(paper, table or (), quick, seeds)
+    found = protocol(
+        paper,
+        table or (),
+        quick,
+        seeds,
+        lambda name: folder_seeding(claim(ResultFolder(out or default_folder(name)))),
+    )
     _carry_out(found.name, found.grids, out, resources, True, found.figures)
 
 

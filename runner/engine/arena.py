@@ -22,7 +22,7 @@ class MeteredArena:
         self.bounded = problem.scenario.bounded
         self.budget, self.max_iterations = problem.stop.evaluations, problem.stop.iterations
         self.iteration = 0
-        self.random = Streams(seeds)
+        self.random = Streams(problem.stream_seeds(seeds))
         self._evaluator = evaluator
 
         # A coordinate with lower == upper is fixed even where the box is only a start.

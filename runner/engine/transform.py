@@ -27,6 +27,7 @@ class TransformedProblem:
         self.instances = instances = instances_of(definition, seeds)
         known = np.array([instance.optimum for instance in instances], dtype=float)
         self.optimum: Array = np.broadcast_to(known, len(seeds)).copy()
+        seeds = problem.stream_seeds(seeds)
         self._noise = Streams(seeds, NOISE) if self._benchmark.noise else None
 
         # A moved function is f(R (x - _new_optimum) + _old_optimum). Each is None if not needed.

@@ -28,6 +28,16 @@ class FunctionSource:
     def box(self) -> Box:
         return self.entry.box or self.benchmark.box
 
+    @property
+    def stream_name(self) -> str:
+        """The function's name without a BBOB instance, which changes no random number.
+
+        Several objects of a job often have one name, such as "lambda". Their labels differ.
+        """
+        if isinstance(self.code, LiveCode) and self.entry.label:
+            return self.entry.label
+        return self.benchmark.name.partition("(instance=")[0].removeprefix("./")
+
     def dimensions(self, job_dimensions: tuple[int, ...] | None) -> tuple[int, ...]:
         fixed = self.only_dimension or self.benchmark.dimension or box_dimension(self.box)
         if chosen := self.entry.dimensions or ((fixed,) if fixed else job_dimensions):

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from ..errors import JobError
 from ..job import doubts, limits
-from ..job.model import Job, Stop, as_table
+from ..job.model import Job, as_table
 from ..job.values import box_dimension
 from . import plugins
 from .functions import FunctionSource, sources_of
@@ -73,7 +73,7 @@ def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
     _check_size(count * len(methods), limits.CELLS, "cells")
     _check_size(count * len(methods) * len(job.seeds), limits.RUNS, "runs")
 
-    problems, left_out = _problems(sources, scenarios, job.stop)
+    problems, left_out = _problems(sources, scenarios, job)
     if not problems:
         first = left_out[0]
         raise JobError(
@@ -149,14 +149,14 @@ def _distinct_methods(methods: list[Method], notes: list[str]) -> list[Method]:
 
 
 def _problems(
-    sources: list[tuple[FunctionSource, tuple[int, ...]]], scenarios: list[Scenario], stop: Stop
+    sources: list[tuple[FunctionSource, tuple[int, ...]]], scenarios: list[Scenario], job: Job
 ) -> tuple[list[GridProblem], list[LeftOut]]:
     made: list[tuple[GridProblem, FunctionSource]] = []
     left_out: dict[LeftOut, None] = {}
     for source, dimensions in sources:
         with _at("functions"):
             for dimension in dimensions:
-                for problem in problems_of(source, dimension, scenarios, stop):
+                for problem in problems_of(source, dimension, scenarios, job):
                     if isinstance(problem, LeftOut):
                         left_out[problem] = None
                     else:

@@ -39,3 +39,11 @@ def function(name: str, dimension: int | None = None, instance: int = 1) -> Prob
     if known := built_in(name, CATALOGUE):
         return CATALOGUE[known].problem(dimension, instance)
     raise unknown("function", name, CATALOGUE)
+
+
+def is_named(subject: object) -> bool:
+    """Is this a problem that `function` gives?"""
+    if not isinstance(subject, Problem):
+        return False
+    name = subject.name
+    return CATALOGUE.get(name) is subject.benchmark or plugin(name, FUNCTION_GROUP) is not None

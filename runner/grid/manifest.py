@@ -33,6 +33,7 @@ def _grid_record(grid: Grid, made_with: dict[str, str]) -> GridRecord:
         problems=[_problem_record(problem) for problem in grid.problems],
         seeds=len(grid.seeds) if isinstance(grid.seeds, range) else list(grid.seeds),
         left_out=[asdict(item) for item in grid.left_out],
+        seeding=grid.problems[0].seeding,
     )
 
 

@@ -1,6 +1,6 @@
 """A problem of a grid: one function in one dimension and scenario, under one stop rule."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from ...functions import Problem, UnavailableError
 from ...functions.benchmark import Array
 from ..errors import JobError
-from ..job.model import Stop
+from ..job.model import INDEPENDENT, SHARED, Job
 from ..store.ids import digest
 from ..usercode.code import Code
 from ..usercode.identity import provisional_id
@@ -30,6 +30,8 @@ class GridProblem:
     code: Code | None = None
     vectorized: bool = True
     version: str | None = None  # the user's own, which stands for the code's digest
+    seeding: str = INDEPENDENT
+    stream_name: str = ""  # tells this function's random streams from the others'
     code_id: str | None = None  # what stands for the code in ids, once that is settled
 
     @property
@@ -39,6 +41,16 @@ class GridProblem:
     @property
     def full_box(self) -> Array:
         return np.broadcast_to(self.box, (self.dimension, 2))
+
+    def stream_seeds(self, seeds: Sequence[int]) -> Sequence[int]:
+        """The seeds of these runs' random streams.
+
+        The stop rule is no part of them, so a run with a larger budget starts as a shorter one.
+        """
+        if self.seeding == SHARED:
+            return seeds
+        key = digest([self.stream_name, self.dimension, self.scenario.name, self.box])
+        return [int(key, 16) << 32 | seed for seed in seeds]
 
     @cached_property
     def id_without_stop(self) -> str:
@@ -76,7 +88,8 @@ class GridProblem:
             scenario.offset,
             scenario.rotated,
         ]
-        return digest([source, self.dimension, self.box, domain])
+        streams = [] if self.seeding == SHARED else [self.stream_name]
+        return digest([source, self.dimension, self.box, domain, *streams])
 
     @property
     def _leaves_own_box(self) -> bool:
@@ -117,14 +130,14 @@ class LeftOut:
 
 
 def problems_of(
-    source: FunctionSource, dimension: int, scenarios: list[Scenario], stop: Stop
+    source: FunctionSource, dimension: int, scenarios: list[Scenario], job: Job
 ) -> Iterator[GridProblem | LeftOut]:
     label = source.entry.label or source.benchmark.name
     if refusal := source.refuses(dimension):
         yield from (LeftOut(label, dimension, scenario.name, refusal) for scenario in scenarios)
         return
     definition = _definition(source, dimension)
-    rule = stop_rule(dimension, stop, source.entry)
+    rule = stop_rule(dimension, job.stop, source.entry)
     for scenario in scenarios:
         if refusal := scenario.refuses(dimension, definition.benchmark.optimum_at is not None):
             yield LeftOut(label, dimension, scenario.name, refusal)
@@ -141,6 +154,8 @@ def problems_of(
             source.code,
             source.vectorized,
             source.entry.version,
+            job.seeding or INDEPENDENT,
+            source.stream_name,
         )
 
 

@@ -25,6 +25,8 @@ Positive = Annotated[float | None, PlainValidator(values.positive)]
 Switch = Annotated[bool | None, PlainValidator(values.switch)]
 MaybeBox = Annotated[Box | None, PlainValidator(values.box)]
 Dimensions = Annotated[tuple[int, ...] | None, PlainValidator(values.dimensions)]
+INDEPENDENT, SHARED = "independent", "shared"  # kinds of seeding
+
 Point = float | tuple[float, ...]
 Files = Annotated[list[str], BeforeValidator(values.listed)]
 Entries = BeforeValidator(values.filled)
@@ -41,12 +43,6 @@ def _name_or_code(value: object) -> object:
 def _shift(value: object) -> bool | Point:
     is_switch = isinstance(value, bool) or (isinstance(value, str) and value.isalpha())
     return values.switch(value) if is_switch else values.point(value)
-
-
-def _bounds(value: object) -> str:
-    if (word := str(value).strip().lower()) not in ("hard", "start"):
-        raise ValueError(f'expected "hard" or "start", not {brief(value)}')
-    return word
 
 
 class Section(BaseModel):
@@ -76,8 +72,10 @@ class Section(BaseModel):
 
     @classmethod
     def _other_key(cls, key: str, written: str) -> str:
-        if cls is Stop and key in Job.model_fields:
-            hint = "move it above the line [stop]"
+        if cls in (Stop, Report) and key in Job.model_fields:
+            hint = f"move it above the line [{cls.__name__.lower()}]"
+        elif cls is Job and key in Report.model_fields:
+            hint = "it belongs under [report]"
         elif cls is Job and key in Stop.model_fields:
             hint = "it belongs under [stop]"
         else:
@@ -140,9 +138,19 @@ class ScenarioEntry(Section):
 
     name: Label
     box: MaybeBox = None
-    bounds: Annotated[Literal["hard", "start"] | None, PlainValidator(_bounds)] = None
+    bounds: Annotated[
+        Literal["hard", "start"] | None, PlainValidator(values.one_of("hard", "start"))
+    ] = None
     shift: Annotated[bool | Point | None, PlainValidator(_shift)] = None
     rotate: Switch = None
+
+
+class Report(Section):
+    """How the runs are compared. It changes no run."""
+
+    reference: Annotated[str | None, PlainValidator(values.label)] = None
+    alpha: Annotated[float | None, PlainValidator(values.level)] = None
+    correction: Annotated[str | None, PlainValidator(values.one_of("holm", "none"))] = None
 
 
 class Job(Section):
@@ -154,6 +162,8 @@ class Job(Section):
     scenarios: Annotated[list[ScenarioEntry], Entries] = [ScenarioEntry(name="standard")]
     seeds: Annotated[range | tuple[int, ...], PlainValidator(values.seeds)] = range(25)
     stop: Stop = Stop()
+    seeding: Annotated[str | None, PlainValidator(values.one_of(INDEPENDENT, SHARED))] = None
+    report: Report | None = None
 
 
 def validate(table: Mapping[str, Any]) -> Job:

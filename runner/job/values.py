@@ -230,3 +230,20 @@ def label(value: object) -> str:
 def version(value: object) -> str:
     """Text, or a number as it was written: 1.10 is not 1.1."""
     return label(getattr(value, "text", str(value)) if isinstance(value, float) else value)
+
+
+def one_of(*words: str) -> Callable[[object], str]:
+    def read_word(value: object) -> str:
+        if (word := str(value).strip().lower()) not in words:
+            choices = " or ".join(f'"{choice}"' for choice in words)
+            raise ValueError(f"expected {choices}, not {brief(value)}")
+        return word
+
+    return read_word
+
+
+def level(value: object) -> float:
+    """The level of a statistical test."""
+    if not 0 < (result := number(value)) < 1:
+        raise ValueError(f"must lie between 0 and 1, such as 0.05, not {brief(value)}")
+    return result

@@ -3,7 +3,7 @@
 import csv
 import json
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..grid.load import load_grid
 from ..grid.methods import Method
 from ..grid.problems import GridProblem
 from ..job.job_file import BUNDLED
+from ..job.model import INDEPENDENT
 from ..job.names import find
 from ..store.ids import cell_id
 from ..text import plain
@@ -42,20 +43,32 @@ def papers() -> dict[str, Row]:
     return {path.parent.name: tomllib.loads(path.read_text(encoding="utf-8")) for path in paths}
 
 
-def protocol(name: str, tables: Sequence[str], quick: bool, seeds: int | None) -> Protocol:
+def protocol(
+    name: str,
+    tables: Sequence[str],
+    quick: bool,
+    seeds: int | None,
+    seeding_of: Callable[[str], str] = lambda _: INDEPENDENT,
+) -> Protocol:
+    """`seeding_of` gives the seeding of the folder that a protocol of this name will run in."""
     known = papers()
     if (found := find(name, [*known, "all"])) is None:
         raise JobError(f"unknown paper {brief(name)}; {suggestion(name, [*known, 'all'])}")
     if found == "all" and tables:
         raise JobError("--table needs one paper, not all")
     result = Protocol(f"reproduce-{found}", [], [])
+    seeding = seeding_of(result.name)
     for key, paper in known.items():
         if found not in (key, "all"):
             continue
         with (BUNDLED / key / "published.csv").open(encoding="utf-8", newline="") as stream:
             published = list(csv.DictReader(stream))
         for table in _chosen(paper["tables"], tables):
-            jobs = [job for name in table["jobs"] if (job := _job(key, name, paper, quick, seeds))]
+            jobs = [
+                job
+                for name in table["jobs"]
+                if (job := _job(key, name, paper, quick, seeds, seeding))
+            ]
             result.grids.extend(job.grid for job in jobs)
             rows = [row for row in published if row["table"] == table["name"]]
             result.figures.extend(_figures(key, paper, table, rows, jobs))
@@ -74,7 +87,9 @@ def _chosen(tables: list[Row], wanted: Sequence[str]) -> list[Row]:
     return [table for table in tables if table["name"] in chosen or not wanted]
 
 
-def _job(key: str, name: str, paper: Row, quick: bool, seeds: int | None) -> _Job | None:
+def _job(
+    key: str, name: str, paper: Row, quick: bool, seeds: int | None, seeding: str
+) -> _Job | None:
     path = BUNDLED / key / f"{name}.toml"
     runs = tomllib.loads(path.read_text(encoding="utf-8"))["seeds"]
     changes = dict(paper["quick"].get(name, {})) if quick else {}
@@ -82,7 +97,7 @@ def _job(key: str, name: str, paper: Row, quick: bool, seeds: int | None) -> _Jo
         return None
     if seeds or quick:
         changes["seeds"] = min(seeds or changes.get("seeds", paper["quick"]["seeds"]), runs)
-    return _Job(load_grid(path, changes), runs, "stop" in changes)
+    return _Job(load_grid(path, changes | {"seeding": seeding}), runs, "stop" in changes)
 
 
 def _figures(key: str, paper: Row, table: Row, rows: list[Row], jobs: list[_Job]) -> Iterator[Row]:

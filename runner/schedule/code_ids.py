@@ -29,6 +29,7 @@ class _Own:
     name: str
     is_method: bool
     version: str | None
+    stream_name: str = ""
     positions: list[int] = field(default_factory=list)
 
     @property
@@ -55,7 +56,7 @@ class CodeIds:
         for own in own_code:
             record = self._choose(own, grid, ask)
             self._settled[record.id] = own, record
-            grid = _with_id(grid, own, record.id)
+            grid = _with_id(grid, own, record)
         return grid
 
     def save(self) -> None:
@@ -101,11 +102,11 @@ class CodeIds:
             else:
                 if verdict.unchecked:
                     self.lines.append(f"Note: {own.name}: {verdict.unchecked}")
-                return self._described(own, record.id)
+                return self._described(own, record)
         why = next(filter(None, changes.values()), None) or self._last_edit(own)
         if why and (not unused or any(record.created > unused[0].created for record in unedited)):
             self.lines.append(f"Changed: {own.name} gets new runs, because {why}")
-        return self._described(own, unused[0].id) if unused else self._new(own, namesakes)
+        return self._described(own, unused[0]) if unused else self._new(own, namesakes)
 
     def _namesakes(self, own: _Own, grid: Grid) -> list[CodeRecord]:
         """The earlier versions that look like this code from outside, the likeliest first."""
@@ -123,7 +124,7 @@ class CodeIds:
             found += [
                 record
                 for record in map(CodeRecord, bare)
-                if record.id not in records and self._stored_cells(own, record.id, grid)
+                if record.id not in records and self._stored_cells(own, record, grid)
             ]
         retired = {old for record in records.values() for old in record.replaces}
         found = [r for r in found if r.id not in retired and r.id not in self._settled]
@@ -153,11 +154,11 @@ class CodeIds:
 
     def _check(self, own: _Own, record: CodeRecord, grid: Grid, ask: Ask | None) -> Verdict | None:
         """None if the folder has no run of this version on any of the job's problems."""
-        if not (cells := self._stored_cells(own, record.id, grid)):
+        if not (cells := self._stored_cells(own, record, grid)):
             return None
         if ask is None:
             return Verdict(unchecked="`run` is still to check that its stored runs can be reused")
-        grid = _with_id(grid, own, record.id)
+        grid = _with_id(grid, own, record)
         if own.is_method:
             verdict = check_method(grid, cells, self._stored, ask)
         else:
@@ -169,9 +170,11 @@ class CodeIds:
             )
         return verdict
 
-    def _stored_cells(self, own: _Own, code_id: str, grid: Grid) -> list[tuple[int, int, str]]:
+    def _stored_cells(
+        self, own: _Own, record: CodeRecord, grid: Grid
+    ) -> list[tuple[int, int, str]]:
         """Positions of method and problem, and the cell's id. For an objective, of any method."""
-        grid = _with_id(grid, own, code_id)
+        grid = _with_id(grid, own, record)
         if own.is_method:
             return [
                 (method, position, cell)
@@ -193,11 +196,12 @@ class CodeIds:
         taken = {*self._records.by_id, *self._settled, *(record.id for record in namesakes)}
         while code_id in taken:
             code_id = digest([code_id, "next"])
-        return replace(self._described(own, code_id), replaces=list(replaces))
+        return replace(self._described(own, CodeRecord(code_id)), replaces=list(replaces))
 
-    def _described(self, own: _Own, code_id: str) -> CodeRecord:
+    def _described(self, own: _Own, record: CodeRecord) -> CodeRecord:
         return replace(
-            files_seen(own.code, code_id),
+            files_seen(own.code, record.id),
+            stream_name=record.stream_name or own.stream_name,
             name=own.name,
             created=time.time(),
             parts=identity_of(own.code).parts,
@@ -210,7 +214,7 @@ def _own_code(grid: Grid) -> list[_Own]:
     found: dict[tuple[bool, str, str | None], _Own] = {}
     for position, problem in enumerate(grid.problems):
         if code := problem.code:
-            own = _Own(code, problem.function, False, problem.version)
+            own = _Own(code, problem.function, False, problem.version, problem.stream_name)
             key = False, provisional_id(code), problem.version
             found.setdefault(key, own).positions.append(position)
     for position, method in enumerate(grid.methods):
@@ -220,13 +224,14 @@ def _own_code(grid: Grid) -> list[_Own]:
     return list(found.values())
 
 
-def _with_id(grid: Grid, own: _Own, code_id: str) -> Grid:
+def _with_id(grid: Grid, own: _Own, record: CodeRecord) -> Grid:
     methods, problems = list(grid.methods), list(grid.problems)
     for position in own.positions:
         if own.is_method:
-            methods[position] = replace(methods[position], code_id=code_id)
+            methods[position] = replace(methods[position], code_id=record.id)
         else:
-            problems[position] = replace(problems[position], code_id=code_id)
+            name = record.stream_name or own.stream_name
+            problems[position] = replace(problems[position], code_id=record.id, stream_name=name)
     return replace(grid, methods=methods, problems=problems)
 
 

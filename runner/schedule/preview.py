@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ..grid import seeding
 from ..grid.grid import Grid
 from ..grid.manifest import manifest_of
 from ..store.folder import ResultFolder
@@ -17,7 +18,7 @@ from .plan import make_plan, remarks
 def describe_plan(grid: Grid, folder: ResultFolder, part: tuple[int, int] | None) -> Iterator[str]:
     before, stored = claim(folder), Inventory(folder)
     code_ids = CodeIds(folder, stored)
-    grid = code_ids.settle(grid, ask=None)
+    grid = code_ids.settle(seeding.for_folder(grid, before, stored), ask=None)
     plan = make_plan([grid], stored, part)
     sizes = (
         (len(grid.methods), "method"),

@@ -31,6 +31,7 @@ class Sample(NamedTuple):
 class CodeRecord:
     id: str  # what stands for the code in the ids of its runs
     name: str = ""
+    stream_name: str = ""  # as it first was, so that a new label repeats no run
     created: float = 0.0
     parts: dict[str, str] = field(default_factory=dict)  # a digest for each file or piece of state
     changing: list[str] = field(default_factory=list)  # parts that the calls themselves change
@@ -46,6 +47,7 @@ class CodeRecord:
         before = repr(self)
         self.name, self.created = self.name or news.name, self.created or news.created
         self.parts = self.parts or news.parts
+        self.stream_name = self.stream_name or news.stream_name
         for key in ("changing", "versions", "outputs", "recent", "replaces"):
             setattr(self, key, sorted({*getattr(self, key), *getattr(news, key)}))
         for path, content in news.inputs.items():
