@@ -22,7 +22,7 @@ def for_folder(grid: Grid, manifest: Manifest | None, stored: Inventory) -> Grid
     if not stored:
         return grid
     # The manifest is lost, so the stored ids must tell. Format 1 knew own code by its digest.
-    ids = (replace(p, code_id=p.code and p.code.digest).id for p in shared.problems)
+    ids = (replace(p, code_id=p.code.digest if p.code else None).id for p in shared.problems)
     return grid if stored.ids.isdisjoint(ids) else shared
 
 

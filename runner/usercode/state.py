@@ -103,7 +103,7 @@ class State:
             return "opaque", {"(class)": kind, **getattr(item, "__dict__", {})}
         if isinstance(reduced, str):
             return reduced, {}
-        maker, arguments, state, *rest = [*reduced, None]
+        maker, arguments, state, *rest = list(reduced) + [None] * (5 - len(reduced))
         items = [list(part) if isinstance(part, Iterator) else part for part in rest]
         children = {"(class)": kind, "(arguments)": (maker, arguments), "(items)": items}
         for piece in state if isinstance(state, tuple) and _has_slots(state) else [state]:

@@ -11,7 +11,7 @@ def line(label: str, entries: Sequence[str], widths: Sequence[int]) -> str:
     numbers = " ".join(entry.rjust(width) for entry, width in zip(entries, widths, strict=True))
     room = WIDTH - len(numbers.lstrip()) - 1
     if len(label) > room:
-        return f"{_wrapped(label)}\n{numbers.rjust(WIDTH)}"
+        return f"{wrapped(label)}\n{numbers.rjust(WIDTH)}"
     return f"{label.ljust(room)} {numbers.lstrip()}"
 
 
