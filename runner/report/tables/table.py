@@ -21,6 +21,7 @@ class Block:
     marks: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column
     dimension: object = ALL
     scenario: object = ALL
+    footer: int = 0  # how many of the last rows are totals, to be set below a rule
 
     @property
     def title(self) -> str:
