@@ -84,10 +84,12 @@ def run_here(job, out, **options):
     return formicary.run(job, out, workers=0, **{"report": False, "quiet": True, **options})
 
 
-def cell(algorithm, function, seeds, dimension=None, scenario="standard", **stop):
+def cell(algorithm, function, seeds, dimension=None, scenario="standard", seeding=None, **stop):
     """The rows of one cell, with no folder."""
     job = {"algorithms": [algorithm], "functions": [function], "dimensions": dimension}
-    grid = load_grid(job | {"scenarios": [scenario], "seeds": seeds, "stop": stop})
+    grid = load_grid(
+        job | {"scenarios": [scenario], "seeds": seeds, "seeding": seeding, "stop": stop}
+    )
     method, problem = grid.methods[0], grid.problems[0]
     stacks = [grid.seeds] if method.stacks else [[seed] for seed in grid.seeds]
     batches = [rows_of(method, problem, run_stack(method, problem, stack)) for stack in stacks]

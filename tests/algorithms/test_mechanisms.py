@@ -115,6 +115,7 @@ def test_only_the_scaled_landmark_knows_where_the_origin_is(landmark, same):
             3,
             5,
             {"name": "own", "box": [at - 9, at + 9], "shift": at},
+            seeding="shared",
             iterations=5,
         )
         for at in (0, 1000)

@@ -10,8 +10,8 @@ from formicary.runner.grid.load import load_grid
 from tests.support import cell
 
 
-def posed(function, scenario, dimension=4):
-    job = {"algorithms": "de", "functions": [function], "dimensions": dimension}
+def posed(function, scenario, dimension=4, seeding=None):
+    job = {"algorithms": "de", "seeding": seeding, "functions": [function], "dimensions": dimension}
     return load_grid(job | {"scenarios": [scenario]}).problems[0]
 
 
@@ -24,7 +24,7 @@ def values(problem, seeds, x):
 def test_a_moved_function_has_its_optimum_at_the_new_point_and_nothing_better(name, scenario):
     moved = posed(name, scenario)
     transformed, (lower, upper) = TransformedProblem(moved, [0, 1]), moved.full_box.T
-    at = np.array([[moved_optimum(moved.full_box, seed)] for seed in (0, 1)])
+    at = np.array([[moved_optimum(moved.full_box, seed)] for seed in moved.stream_seeds([0, 1])])
     assert ((at - lower) / (upper - lower)).min() >= 0.1
     assert ((at - lower) / (upper - lower)).max() <= 0.9
     assert (at[0] != at[1]).all()
@@ -44,7 +44,7 @@ def test_a_search_cannot_fall_below_an_optimum_that_holds_only_in_the_box(name, 
 def test_rotation_keeps_distances_and_mixes_coordinates():
     x = np.random.default_rng(0).uniform(-3, 3, (1, 20, 4))
     for name, same in (("sphere", True), ("ellipsoid", False)):
-        a, b = (values(posed(name, s), [7], x) for s in ("shifted", "rotated"))
+        a, b = (values(posed(name, s, seeding="shared"), [7], x) for s in ("shifted", "rotated"))
         assert np.allclose(a, b) == same
 
 

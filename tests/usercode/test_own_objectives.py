@@ -18,6 +18,7 @@ def job(name, seeds=3, stop=None, **entry):
         "functions": functions,
         "dimensions": 2,
         "seeds": seeds,
+        "seeding": "shared",  # so that two names for one formula give the same rows
         "stop": stop,
     }
 
