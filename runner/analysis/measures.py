@@ -6,7 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+Array = NDArray[np.float64]
+
+UNITS = ("evaluations", "iterations")
 COUNT, RATE, SHARE, RATIO, VALUE, ERROR = "count", "rate", "share", "ratio", "value", "error"
 
 STATISTICS: dict[str, Callable[[Any], Any]] = {
@@ -45,33 +49,46 @@ def measure(runs: pd.DataFrame, name: str, reading: dict[str, Any]) -> Measured 
     if name == "success_rate":
         return Measured(RATE, float(runs["success"].mean()), *cost)
 
-    name, _, checkpoint = name.partition("@")
-    statistic_name, _, quantity = name.partition("_")
+    statistic_name, _, quantity = name.partition("@")[0].partition("_")
 
     def statistic(values: Any) -> float:
         with np.errstate(all="ignore"):
-            return float(STATISTICS[statistic_name](np.asarray(values))) if len(values) else np.nan
+            return float(STATISTICS[statistic_name](values)) if len(values) else np.nan
 
-    successes = runs[runs["success"].astype(bool)]
-    if quantity in ("evaluations", "iterations"):
-        counts = reading.get("counts", "to_target")
-        chosen = runs if counts == "all_runs" else successes
-        suffix = "_to_target" if counts == "to_target" else ""
-        both = {unit: statistic(chosen[unit + suffix]) for unit in ("evaluations", "iterations")}
+    if quantity in UNITS:
+        both = {unit: statistic(_counts(runs, unit, reading)) for unit in UNITS}
         return Measured(COUNT, both[quantity], **both)
-    if quantity == "best":
-        return Measured(
-            VALUE if statistic_name != "std" else ERROR, statistic(runs["best_f"]), *cost
-        )
+    if (values := sample(runs, name, reading)) is None:
+        return None
+    if quantity == "best" and statistic_name != "std":
+        return Measured(VALUE, statistic(values), *cost)
+    return Measured(RATIO if statistic_name == "rrse" else ERROR, statistic(values), *cost)
 
-    chosen = successes if reading.get("errors") == "successes" else runs
-    errors = chosen["error"]
-    if checkpoint:
-        counts_taken = list(runs["checkpoint_evaluations"].iloc[0])
-        if int(checkpoint) not in counts_taken:
-            return None
-        column = counts_taken.index(int(checkpoint))
-        errors = (
-            chosen["checkpoint_best"].map(lambda best: best[column]) - chosen["optimum"]
-        ).abs()
-    return Measured(RATIO if statistic_name == "rrse" else ERROR, statistic(errors), *cost)
+
+def sample(runs: pd.DataFrame, name: str, reading: dict[str, Any]) -> Array | None:
+    """The runs' numbers that the figure is a statistic of; None if they lack its checkpoint."""
+    name, _, checkpoint = name.partition("@")
+    quantity = name.partition("_")[2]
+    if quantity in UNITS:
+        return _counts(runs, quantity, reading)
+    if quantity == "best":
+        return np.asarray(runs["best_f"], dtype=float)
+    chosen = _successes(runs) if reading.get("errors") == "successes" else runs
+    if not checkpoint:
+        return np.asarray(chosen["error"], dtype=float)
+    counts_taken = list(runs["checkpoint_evaluations"].iloc[0])
+    if int(checkpoint) not in counts_taken:
+        return None
+    column = counts_taken.index(int(checkpoint))
+    values = chosen["checkpoint_best"].map(lambda best: best[column])
+    return np.asarray((values - chosen["optimum"]).abs(), dtype=float)
+
+
+def _counts(runs: pd.DataFrame, unit: str, reading: dict[str, Any]) -> Array:
+    counts = reading.get("counts", "to_target")
+    chosen = runs if counts == "all_runs" else _successes(runs)
+    return np.asarray(chosen[f"{unit}_to_target" if counts == "to_target" else unit], dtype=float)
+
+
+def _successes(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[runs["success"].astype(bool)]
