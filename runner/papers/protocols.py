@@ -5,23 +5,22 @@ import json
 import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ..analysis.verdicts import MAIN, READING, RIVAL
+from ..analysis.verdicts import CONTROL, MAIN, READING, RIVAL
 from ..errors import JobError, brief, suggestion
 from ..grid.grid import Grid
-from ..grid.load import load_grid
 from ..grid.methods import Method
 from ..grid.problems import GridProblem
 from ..job.job_file import BUNDLED
 from ..job.model import INDEPENDENT
 from ..job.names import find
 from ..store.ids import cell_id
+from ..store.manifest import distinct
 from ..text import plain
-
-Row = dict[str, Any]
+from . import checks
+from .paper_jobs import PaperJob, Row, paper_job
 
 
 @dataclass(frozen=True)
@@ -29,13 +28,6 @@ class Protocol:
     name: str
     grids: list[Grid]
     figures: list[Row]  # for the manifest
-
-
-@dataclass(frozen=True)
-class _Job:
-    grid: Grid
-    protocol_runs: int
-    shortened: bool  # its stop rule is not the paper's
 
 
 def papers() -> dict[str, Row]:
@@ -56,7 +48,7 @@ def protocol(
         raise JobError(f"unknown paper {brief(name)}; {suggestion(name, [*known, 'all'])}")
     if found == "all" and tables:
         raise JobError("--table needs one paper, not all")
-    result = Protocol(f"reproduce-{found}", [], [])
+    result, checked = (Protocol(f"reproduce-{found}", [], []) for _ in range(2))
     seeding = seeding_of(result.name)
     for key, paper in known.items():
         if found not in (key, "all"):
@@ -64,17 +56,48 @@ def protocol(
         with (BUNDLED / key / "published.csv").open(encoding="utf-8", newline="") as stream:
             published = list(csv.DictReader(stream))
         for table in _chosen(paper["tables"], tables):
-            jobs = [
-                job
+            jobs = {
+                name: job
                 for name in table["jobs"]
-                if (job := _job(key, name, paper, quick, seeds, seeding))
-            ]
-            result.grids.extend(job.grid for job in jobs)
+                if (job := paper_job(key, name, paper, quick, seeds, seeding))
+            }
             rows = [row for row in published if row["table"] == table["name"]]
-            result.figures.extend(_figures(key, paper, table, rows, jobs))
+            every = [*jobs.values(), *checks.as_printed(paper, list(jobs.values()))]
+            result.grids.extend(job.grid for job in every)
+            result.figures.extend(_figures(key, paper, table, rows, every))
+            _add_checks(checked, key, paper, table, rows, jobs)
     if not result.grids:
         raise JobError("this table is too long for --quick; use --seeds 1 instead")
-    return result
+    # The paper's own grids come first, so that a problem shared with a check keeps its label.
+    return Protocol(result.name, result.grids + checked.grids, result.figures + checked.figures)
+
+
+def _add_checks(
+    to: Protocol, key: str, paper: Row, table: Row, rows: list[Row], jobs: dict[str, PaperJob]
+) -> None:
+    """The control, where the table has figures of the paper's own method, and the claims."""
+    own = [row for row in rows if _is_own(row, paper)]
+    controls = list(checks.controls(paper, table, list(jobs.values()))) if own else []
+    to.grids.extend(job.grid for job in controls)
+    to.figures.extend(distinct(_control(key, paper, table, row, controls) for row in own))
+    for claim in table.get("claims", ()):
+        if claim["job"] in jobs:
+            job, entries = checks.claim_runs(key, table, claim, jobs[claim["job"]])
+            to.grids.append(job.grid)
+            to.figures.extend(entries)
+
+
+def _control(key: str, paper: Row, table: Row, row: Row, controls: list[PaperJob]) -> Row:
+    reading = _reading(row, paper, table)
+    cells = [
+        cell_id(job.grid.methods[0].id, problem.id)
+        for job in controls
+        for problem in job.grid.problems
+        if _measures(problem, row, paper, reading)
+    ]
+    place = {name: row[name] for name in ("table", "function", "domain", "measure")}
+    place |= {"paper": key, "dimension": int(row["dimension"])}
+    return place | {"role": CONTROL, "published": "", "cells": cells}
 
 
 def _chosen(tables: list[Row], wanted: Sequence[str]) -> list[Row]:
@@ -87,27 +110,16 @@ def _chosen(tables: list[Row], wanted: Sequence[str]) -> list[Row]:
     return [table for table in tables if table["name"] in chosen or not wanted]
 
 
-def _job(
-    key: str, name: str, paper: Row, quick: bool, seeds: int | None, seeding: str
-) -> _Job | None:
-    path = BUNDLED / key / f"{name}.toml"
-    runs = tomllib.loads(path.read_text(encoding="utf-8"))["seeds"]
-    changes = dict(paper["quick"].get(name, {})) if quick else {}
-    if changes.pop("skip", False):
-        return None
-    if seeds or quick:
-        changes["seeds"] = min(seeds or changes.get("seeds", paper["quick"]["seeds"]), runs)
-    return _Job(load_grid(path, changes | {"seeding": seeding}), runs, "stop" in changes)
-
-
-def _figures(key: str, paper: Row, table: Row, rows: list[Row], jobs: list[_Job]) -> Iterator[Row]:
+def _figures(
+    key: str, paper: Row, table: Row, rows: list[Row], jobs: list[PaperJob]
+) -> Iterator[Row]:
     cells = [(job, m, c) for job in jobs for c in job.grid.problems for m in job.grid.methods]
     quoted = {(*_problem(row), _our_name(row, paper)) for row in rows}
     covered = set()
     for row in rows:
-        reading = table.get("reading", {}) | paper.get("measures", {}).get(row["measure"], {})
-        name, own = _our_name(row, paper), row["algorithm"].partition("(")[0] in paper["methods"]
-        by_method: dict[str, list[tuple[_Job, Method, GridProblem]]] = {}
+        reading = _reading(row, paper, table)
+        name, own = _our_name(row, paper), _is_own(row, paper)
+        by_method: dict[str, list[tuple[PaperJob, Method, GridProblem]]] = {}
         for cell in cells:
             if _measures(cell[2], row, paper, reading):
                 by_method.setdefault(cell[1].label, []).append(cell)
@@ -122,9 +134,15 @@ def _figures(key: str, paper: Row, table: Row, rows: list[Row], jobs: list[_Job]
             "reading": reading,
             "judged": not unjudged,
         }
-        ours = [found for label, found in by_method.items() if name in (label, found[0][1].name)]
-        for index, found in enumerate(ours or [[]]):
-            yield _tied(figure, found, RIVAL if not own else READING if index else MAIN)
+        ours = [
+            (label, found)
+            for label, found in by_method.items()
+            if name in (label.replace(checks.PRINTED, ""), found[0][1].name)
+        ]
+        for index, (label, found) in enumerate(ours or [("", [])]):
+            role = RIVAL if not own else READING if index else MAIN
+            printed = checks.PRINTED in label or (role == MAIN and "as_printed" not in paper)
+            yield _tied(figure | {"as_printed": printed}, found, role)
 
         # Rivals that we run, and that the paper does not quote for this problem.
         measure = row["measure"].replace("iterations", "evaluations")
@@ -138,7 +156,7 @@ def _figures(key: str, paper: Row, table: Row, rows: list[Row], jobs: list[_Job]
                 )
 
 
-def _tied(figure: Row, found: list[tuple[_Job, Method, GridProblem]], role: str) -> Row:
+def _tied(figure: Row, found: list[tuple[PaperJob, Method, GridProblem]], role: str) -> Row:
     tied = {key: value for key, value in figure.items() if key != "value"}
     tied |= {
         "role": role,
@@ -150,6 +168,14 @@ def _tied(figure: Row, found: list[tuple[_Job, Method, GridProblem]], role: str)
         if role == READING or not figure["published"]:
             tied["algorithm"] = method.label
     return tied
+
+
+def _reading(row: Row, paper: Row, table: Row) -> Row:
+    return {**table.get("reading", {}), **paper.get("measures", {}).get(row["measure"], {})}
+
+
+def _is_own(row: Row, paper: Row) -> bool:
+    return row["algorithm"].partition("(")[0] in paper["methods"]
 
 
 def _problem(row: Row) -> tuple[str, str, str]:

@@ -7,10 +7,14 @@ import pandas as pd
 import pytest
 
 import formicary
+from formicary.runner.analysis.experiment import Experiment
 from formicary.runner.analysis.measures import measure
-from formicary.runner.analysis.verdicts import judge
+from formicary.runner.analysis.verdicts import COUNTS, count_verdicts, judge, verdicts
+from formicary.runner.grid.manifest import manifest_of
 from formicary.runner.job.job_file import BUNDLED
 from formicary.runner.papers.protocols import papers, protocol
+from formicary.runner.run_job import Resources, run_job
+from formicary.runner.store.folder import ResultFolder
 
 
 @pytest.mark.parametrize(
@@ -36,7 +40,7 @@ from formicary.runner.papers.protocols import papers, protocol
         ("error", "2e-3", 1e-4, 5, "better"),
     ],
 )
-def test_the_one_rule(kind, printed, measured, optimum, verdict):
+def test_the_loose_rule(kind, printed, measured, optimum, verdict):
     assert judge(kind, printed, measured, optimum) == verdict
 
 
@@ -82,16 +86,47 @@ def test_every_published_figure_is_shown_and_every_own_one_has_its_runs():
     assert all(len(f["cells"]) == (6 if f["function"].startswith("mean_of") else 1) for f in own)
     assert not any(figure["shortened"] for figure in own)
 
+    def place(f):
+        return f["paper"], f["table"], f["function"], f["dimension"], f["domain"], f["measure"]
+
+    controls = {place(f): f["cells"] for f in figures if f["role"] == "control"}
+    assert all(len(controls[place(f)]) == len(f["cells"]) for f in own)
+    printed = [f for f in figures if f["role"] in ("main", "other reading") and f["as_printed"]]
+    assert sorted(map(place, printed)) == sorted(map(place, own))
+    assert {f["paper"] for f in figures if f["role"] == "claim"} == set(papers())
+
+
+def test_a_repeated_figure_counts_once_and_only_where_both_tables_are_run(tmp_path):
+    def repeated(paper, *tables):
+        found = protocol(paper, tables, False, 1)
+        manifest = manifest_of(found.name, found.grids, found.figures, None, True)
+        counts = count_verdicts(verdicts(Experiment(ResultFolder(str(tmp_path)), manifest)))
+        return counts.loc[counts["other_reading"] == "", "repeated"].tolist()
+
+    # Table 2 has success rates of 1 on the same functions, but for another target.
+    assert repeated("psaco", "2", "3", "5") == [0, 0, 36]
+    assert repeated("psaco", "5") == [0]
+    assert repeated("dasa", "3", "5") == [0, 18]
+
 
 @pytest.mark.slow
 def test_a_full_table_is_judged_beside_its_rivals(cli):
     done = cli("reproduce", "PSACO", "--table", "Table 1", "-w", 0, "-o", "out")
     assert done.status == 0
-    assert "600 runs, at most 1,200,000 evaluations" in done.err
+    assert "900 runs, at most 1,800,000 evaluations" in done.err
     table = formicary.tables("out")["published"]
     own = table[table["role"] == "main"].set_index("function")
     assert own.loc[["branin", "hartmann_6"], "verdict"].tolist() == ["reproduced", "worse"]
     assert not own["provisional"].any()
+    assert own.loc[["branin", "hartmann_6"], "uninformative"].tolist() == [True, False]
+    counts, claims = (formicary.tables("out")[name] for name in ("verdicts", "claims"))
+    assert list(counts)[:9] == [
+        *("paper", "table", "other_reading", "reproduced", "better", "worse", "differs"),
+        *("not_judged", "not_run"),
+    ]
+    assert counts[COUNTS].sum(axis=1).tolist() == [6]
+    assert counts["uninformative"].item() == own["uninformative"].sum()
+    assert claims[["claim", "problems"]].to_numpy().tolist() == [["PSACO beats PSO", 6]]
     runs = formicary.load("out").query("algorithm == 'psaco' and function == 'hartmann_6'")
     assert own.loc["hartmann_6", "measured"] == pytest.approx(runs["best_f"].mean())
     assert re.search(r"rivals: cpso 3.0000, pso 4.6202 \(our run: [\d.]+\)", done.out)
@@ -104,17 +139,19 @@ def test_quick_verdicts_are_provisional_and_araco_has_both_counts(cli):
     shown = cli(
         "reproduce", "araco", "--table", 5, "--quick", "--seeds", 1, "-w", 0, "-o", "out"
     ).out
-    assert "reproduced?" in shown
+    assert "undecided?" in shown  # one run has no scatter
     assert "Provisional" in shown
     counts = re.findall(r"\(([\d,.]+) iterations = ([\d,]+) evaluations\)", shown)
-    assert len(counts) == len(re.findall(r"aco mean iterations +\S+ +\d", shown)) > 10
+    assert len(counts) == len(re.findall(r"aco(?:-printed)? mean iterations +\S+ +\d", shown)) > 10
     for iterations, evaluations in counts:
         assert int(evaluations.replace(",", "")) > 750 * (float(iterations.replace(",", "")) - 1)
 
 
-def test_dasas_shares_come_from_its_counters(cli):
-    cli("reproduce", "dasa", "--table", 1, "--seeds", 5, "-w", 0, "-o", "out")
-    table = formicary.tables("out")["published"]
+def test_dasas_shares_come_from_its_counters(tmp_path):
+    found, folder = protocol("dasa", ["1"], False, 5), ResultFolder(str(tmp_path))
+    run_job(found.name, found.grids, folder, Resources(0), True, found.figures)
+    table = verdicts(Experiment(folder))
+    table = table[table["role"] == "main"]
     early = table[table["measure"].str.contains("@10000_")]["measured"]
     assert early.iloc[-1] == pytest.approx(early.iloc[:6].mean())
     assert early.iloc[-1] == pytest.approx(0.149, abs=0.015)

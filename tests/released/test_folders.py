@@ -105,13 +105,17 @@ def test_failed_runs_are_named_and_tried_again(cli):
     assert_kept(before)
 
 
-def test_a_reproduced_table_repeats_nothing(cli):
+@pytest.mark.slow
+def test_a_reproduced_table_repeats_no_run_and_adds_only_the_control(cli):
     before = copy_here("paper")
-    cli("report", "results", "--plots", 0)  # a current report spares the time of the plots
+    report = cli("report", "results", "--plots", 0)
+    assert report.status == 0, report.err
     words = "reproduce psaco --table 1 --seeds 2 --workers 0 --out results"
     resumed = cli(*words.split())
     assert resumed.status == 0, resumed.err
-    assert_kept(before)
+    assert_kept(before, added=12)  # six problems, two seeds
+    after = stored("results")
+    assert set(after.loc[~after["run_id"].isin(before["run_id"]), "algorithm"]) == {"de"}
 
 
 @pytest.mark.usefixtures("same_bytecode")

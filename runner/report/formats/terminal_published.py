@@ -5,13 +5,16 @@ from itertools import groupby
 from typing import Any
 
 from ...analysis.analysis import Analysis
-from ...analysis.verdicts import count_verdicts
+from ...analysis.claims import CLAIM_RULE, claims
+from ...analysis.verdicts import AS_PRINTED, LOOSE_COUNTS, count_verdicts
 from ..tables import published
 from .text_layout import line, wrapped
 
+BY_INTERVAL = ["reproduced", "better", "worse", "undecided", "uninformative"]
+
 
 def published_lines(analysis: Analysis, unjudged: Iterator[str]) -> Iterator[str]:
-    frame, widths = analysis.published, (12, 12, 11)
+    frame, widths = analysis.published, (12, 12, 14)
     for (paper, table, title), part in frame.groupby(["paper", "table", "title"], sort=False):
         yield from ("", wrapped(f"{paper}, Table {table}: {title}"))
         yield line("", ("published", "measured", "verdict"), widths)
@@ -20,17 +23,40 @@ def published_lines(analysis: Analysis, unjudged: Iterator[str]) -> Iterator[str
             for figure in figures:
                 entries = (figure.published, figure.measured, figure.verdict)
                 yield line(f"  {figure.method} {figure.measure}", entries, widths)
-                extras = (figure.counts, figure.rivals and f"rivals: {figure.rivals}")
+                extras = (
+                    figure.counts,
+                    figure.grounds,
+                    figure.rivals and f"rivals: {figure.rivals}",
+                )
                 yield from (wrapped(extra, indent=6) for extra in extras if extra)
     yield from unjudged
-    yield from _verdict_counts(frame)
     yield from ("", *map(wrapped, published.notes(frame)))
+    counts = count_verdicts(frame)
+    yield from _counts(counts, "Means, counts, rates", BY_INTERVAL)
+    yield from _counts(counts, "By the loose rule", [*LOOSE_COUNTS, "differs"])
+    yield from _counts(counts, "Left out", ["repeated", "not_judged", "not_run"])
+    yield from _claims(claims(analysis.experiment))
 
 
-def _verdict_counts(frame: Any) -> Iterator[str]:
-    kinds, widths = ("reproduced", "better", "worse", "differs", "not_run"), (10, 7, 6, 8, 8)
-    yield from ("", line("", [kind.replace("_", " ") for kind in kinds], widths))
-    for row in count_verdicts(frame).to_dict("records"):
-        reading = f", as {row['other_reading']}" if row["other_reading"] else ""
-        counts = [str(row[kind]) for kind in kinds]
-        yield line(f"{row['paper']}, Table {row['table']}{reading}", counts, widths)
+def _counts(counts: Any, title: str, kinds: list[str]) -> Iterator[str]:
+    rows = counts[counts[kinds].any(axis=1)].to_dict("records")
+    header = [kind.removeprefix("loose_").replace("_", " ") for kind in kinds]
+    widths = [len(word) + 1 for word in header]
+    if rows:
+        yield from ("", line(title, header, widths))
+    for row in rows:
+        other = row["other_reading"]
+        reading = f", {other}" if other == AS_PRINTED else f", as {other}" if other else ""
+        entries = [str(row[kind]) for kind in kinds]
+        yield line(f"{row['paper']}, Table {row['table']}{reading}", entries, widths)
+
+
+def _claims(frame: Any) -> Iterator[str]:
+    if frame.empty:
+        return
+    widths = (5, 5, 7, 14)
+    yield from ("", wrapped(CLAIM_RULE), "")
+    yield line("Claims", ("wins", "ties", "losses", "verdict"), widths)
+    for row in frame.itertuples():
+        entries = [*map(str, (row.wins, row.ties, row.losses)), row.verdict + "?" * row.provisional]
+        yield line(row.claim, entries, widths)

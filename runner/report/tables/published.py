@@ -8,15 +8,21 @@ import pandas as pd
 
 from ...analysis import verdicts
 from ...analysis.analysis import Analysis
-from ...analysis.verdicts import BETTER, DIFFERS, NOT_RUN, REPRODUCED, RIVAL, RULE, WORSE
+from ...analysis.claims import CLAIM_RULE, CONTRADICTED, SUPPORTED, claims
+from ...analysis.rules import BETTER, DIFFERS, LOOSE, REPRODUCED, RULE, UNDECIDED, WORSE
+from ...analysis.verdicts import NOT_RUN, RIVAL, UNINFORMATIVE
 from .numbers import NOTHING, count, percent, precise, scientific
 from .table import ALARM, STRONG, Block, Column, Table, listing
 
 # ARACO's paper calls an iteration an evaluation, so its figures are shown in both counts.
-BOTH_COUNTS = ("araco", "raco")
+BOTH_COUNTS = ("araco", "raco", "araco-printed", "raco-printed")
 UNITS_NOTE = (
     "ARACO's paper counts a whole iteration, 750 or more calls of the function, as one "
     "evaluation, and its rivals in single calls. Both counts are shown."
+)
+COUNTS_NOTE = (
+    "Each figure counts once. One that plain DE, the control, reproduces as well is uninformative. "
+    "One that an earlier table has given is repeated. Those of the loose rule are counted apart."
 )
 MARKS = {REPRODUCED: STRONG, BETTER: STRONG, WORSE: ALARM, DIFFERS: ALARM}
 
@@ -30,6 +36,7 @@ class Figure(NamedTuple):
     measured: str
     verdict: str
     counts: str  # evaluations beside iterations, where a paper confuses the two
+    grounds: str  # the interval, the control's figure, and why a figure is counted apart
     rivals: str  # the rivals' figures; only on the last row of a problem and measure
 
 
@@ -49,14 +56,15 @@ def figures(frame: pd.DataFrame) -> Iterator[Figure]:
                     row.measure.replace("_", " "),
                     _published(row),
                     _measured(row),
-                    row.verdict + "?" * row.provisional,
+                    (UNINFORMATIVE if row.uninformative else row.verdict) + "?" * row.provisional,
                     _counts(row),
+                    _grounds(row),
                     rivals if row is own[-1] else "",
                 )
 
 
 def notes(frame: pd.DataFrame) -> list[str]:
-    found = [RULE]
+    found = [RULE, COUNTS_NOTE]
     if frame["provisional"].any():
         found.append(
             'A "?" marks a provisional verdict: from fewer or shorter runs than the paper\'s.'
@@ -69,6 +77,7 @@ def notes(frame: pd.DataFrame) -> list[str]:
 def published_table(frame: pd.DataFrame) -> Table:
     def blocks() -> Iterator[Block]:
         header = ["table", "problem", "method", "measure", "published", "measured", "verdict"]
+        header.append("grounds")
         for paper, part in frame.groupby("paper", sort=False):
             rows = [
                 [
@@ -76,6 +85,7 @@ def published_table(frame: pd.DataFrame) -> Table:
                     *f[1:5],
                     f"{f.measured} {f.counts}".strip(),
                     f.verdict,
+                    f.grounds,
                     f.rivals,
                 ]
                 for f in figures(part)
@@ -120,6 +130,20 @@ def _counts(row: Any) -> str:
     return f"({count(row.iterations)} iterations = {count(row.evaluations)} evaluations)"
 
 
+def _grounds(row: Any) -> str:
+    parts = ["loose rule"] if row.rule == LOOSE else []
+    if not isnan(row.low) and row.measure == "success_rate":
+        parts.append(f"{percent(row.low)} to {percent(row.high)}")
+    elif not isnan(row.low):
+        parts.append(f"{row.low:.3g} to {row.high:.3g} times published")
+    if not isnan(row.control):
+        parts.append(f"control {_measured(row._replace(measured=row.control))}")
+        parts[-1] += f" ({row.control_verdict})"
+    elif row.control_verdict in (NOT_RUN, WORSE):
+        parts.append("control " + ("not run" if row.control_verdict == NOT_RUN else "no success"))
+    return "; ".join(parts + ["repeated"] * row.repeated)
+
+
 def _rival(row: Any) -> str:
     parts = [row.algorithm]
     if row.published:
@@ -131,18 +155,52 @@ def _rival(row: Any) -> str:
 
 def published_tables(analysis: Analysis) -> list[Table]:
     """The tables of a reproduced paper."""
-    return [_verdict_counts(analysis), published_table(analysis.published)]
+    frame = analysis.published
+    return [_verdict_counts(frame), published_table(frame), _claims(claims(analysis.experiment))]
 
 
-def _verdict_counts(analysis: Analysis) -> Table:
-    frame = verdicts.count_verdicts(analysis.published)
-    used = [
-        name
-        for name in frame
-        if name in ("paper", "table", "reproduced") or frame[name].astype(bool).any()
-    ]
-    columns = [Column(str(name), str(name).replace("_", " ")) for name in used]
-    labels = 2 + ("other_reading" in used)
-    return listing(
-        "verdicts", "How many published figures reproduce", verdicts.RULE, frame, columns, labels
-    )
+def headline(frame: pd.DataFrame) -> list[str]:
+    """The counts of the papers' own figures in sentences: as we read them, and as printed."""
+    counts = verdicts.count_verdicts(frame)
+    ours = counts.loc[counts["other_reading"] == "", verdicts.COUNTS].sum()
+    printed = counts.loc[counts["reading"] == verdicts.AS_PRINTED, verdicts.COUNTS].sum()
+    sentences = [f"Means, counts and rates: {_shares(ours)}."] if _shares(ours) else []
+    if _shares(printed):
+        sentences.append(f"With the methods as printed: {_shares(printed)}.")
+    if loose := ours[[*verdicts.LOOSE_COUNTS, DIFFERS]].sum():
+        sentences.append(
+            f"By the loose rule, {ours['loose_reproduced']:,} of {loose:,} other figures "
+            f"reproduce, and {ours['loose_uninformative']:,} more are uninformative."
+        )
+    if ours["not_run"]:
+        sentences.append(f"Not measured: {ours['not_run']:,}.")
+    if frame["provisional"].any():
+        sentences.append("Provisional: some runs were fewer or shorter than the paper's.")
+    return sentences
+
+
+def _shares(totals: Any) -> str:
+    others = (UNINFORMATIVE, UNDECIDED, BETTER, WORSE)
+    if not (judged := totals[[REPRODUCED, *others]].sum()):
+        return ""
+    rest = ", ".join(f"{totals[name]:,} {name}" for name in others)
+    return f"{totals[REPRODUCED]:,} of {judged:,} published figures reproduce; {rest}"
+
+
+def _verdict_counts(published: pd.DataFrame) -> Table:
+    frame = verdicts.count_verdicts(published)
+    labels = ["paper", "table", "reading"]
+    labels += ["other_reading"] * bool((frame["reading"] == verdicts.OTHER).any())
+    used = [name for name in verdicts.COUNTS if name == REPRODUCED or frame[name].any()]
+    columns = [Column(name, name.replace("_", " ")) for name in (*labels, *used)]
+    title = "How many published figures reproduce"
+    return listing("verdicts", title, f"{RULE} {COUNTS_NOTE}", frame, columns, len(labels))
+
+
+def _claims(frame: pd.DataFrame) -> Table:
+    names = ("paper", "table", "claim", "measure", "runs", "wins", "ties", "losses", "verdict")
+    columns = [Column(name, name) for name in names]
+    columns.append(Column("provisional", "provisional", lambda short: "yes" if short else "no"))
+    marked = "verdict", {SUPPORTED: STRONG, CONTRADICTED: ALARM}
+    title = "The papers' conclusions, at equal numbers of evaluations"
+    return listing("claims", title, CLAIM_RULE, frame, columns, 4, marked)

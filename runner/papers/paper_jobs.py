@@ -1,0 +1,56 @@
+"""A paper's job file as a grid, and the same job with other methods or another budget."""
+
+import tomllib
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..grid.grid import Grid
+from ..grid.load import load_grid
+from ..job.job_file import BUNDLED
+
+Row = dict[str, Any]
+
+LIMITS = ("evaluations", "iterations", "grid_step")
+
+
+@dataclass(frozen=True)
+class PaperJob:
+    grid: Grid
+    protocol_runs: int
+    shortened: bool  # its stop rule is not the paper's
+    keys: Row  # what `grid` was made from
+
+    def with_methods(self, purpose: str, algorithms: list[Any], stop: Row | None) -> "PaperJob":
+        """Other methods on the same problems and seeds. `stop` replaces all the job's limits."""
+        keys = self.keys | {"name": f"{self.keys['name']}-{purpose}", "algorithms": algorithms}
+        if not stop:
+            return replace(self, grid=load_grid(keys), keys=keys)
+        keys["functions"] = [_unlimited(entry) for entry in keys["functions"]]
+        keys["stop"] = _unlimited(keys["stop"]) | stop
+        grid = load_grid(keys)
+        # Without labels of their own, the report would rename the paper's problems as well, to
+        # tell the two stop rules apart.
+        problems = [replace(p, function=f"{p.function} ({purpose})") for p in grid.problems]
+        return PaperJob(replace(grid, problems=problems), self.protocol_runs, False, keys)
+
+
+def paper_job(
+    key: str, name: str, paper: Row, quick: bool, seeds: int | None, seeding: str
+) -> PaperJob | None:
+    """None if `quick` leaves this job out."""
+    keys = tomllib.loads((BUNDLED / key / f"{name}.toml").read_text(encoding="utf-8"))
+    runs = keys["seeds"]
+    changes = dict(paper["quick"].get(name, {})) if quick else {}
+    if changes.pop("skip", False):
+        return None
+    if seeds or quick:
+        changes["seeds"] = min(seeds or changes.get("seeds", paper["quick"]["seeds"]), runs)
+    stop = keys.get("stop", {}) | changes.get("stop", {})
+    keys |= changes | {"stop": stop, "seeding": seeding}
+    return PaperJob(load_grid(keys), runs, "stop" in changes, keys)
+
+
+def _unlimited(entry: Any) -> Any:
+    if not isinstance(entry, dict):
+        return entry
+    return {key: value for key, value in entry.items() if key not in LIMITS}
