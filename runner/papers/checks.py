@@ -9,6 +9,7 @@ from ..store.ids import cell_id
 from .paper_jobs import PaperJob, Row
 
 CONTROL_METHOD = "de"
+CLAIM_RUNS = 20  # the fewest: with a paper's 5, no test could pass Holm's correction
 PRINTED = "-printed"  # follows a method's name in the label of its printed form
 
 
@@ -37,6 +38,7 @@ def controls(paper: Row, table: Row, jobs: list[PaperJob]) -> Iterator[PaperJob]
 
 def claim_runs(key: str, table: Row, claim: Row, job: PaperJob) -> tuple[PaperJob, list[Row]]:
     """The runs that test a claim, and its entries for the manifest: one for each problem."""
+    job = job.with_runs(max(job.protocol_runs, CLAIM_RUNS))
     job = job.with_methods("claim", [claim["method"], claim["rival"]], claim.get("stop"))
     if any(p.stop.iterations or p.stop.grid_step or p.stop.seconds for p in job.grid.problems):
         raise JobError(f"the claim {claim['claim']!r} needs a `stop` with equal evaluations")

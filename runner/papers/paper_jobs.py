@@ -19,6 +19,12 @@ class PaperJob:
     protocol_runs: int
     shortened: bool  # its stop rule is not the paper's
     keys: Row  # what `grid` was made from
+    most_seeds: int | None  # the user's cap
+
+    def with_runs(self, runs: int) -> "PaperJob":
+        seeds = min(runs, self.most_seeds or runs)
+        grid = replace(self.grid, seeds=range(seeds))
+        return replace(self, grid=grid, protocol_runs=runs, keys=self.keys | {"seeds": seeds})
 
     def with_methods(self, purpose: str, algorithms: list[Any], stop: Row | None) -> "PaperJob":
         """Other methods on the same problems and seeds. `stop` replaces all the job's limits."""
@@ -31,7 +37,7 @@ class PaperJob:
         # Without labels of their own, the report would rename the paper's problems as well, to
         # tell the two stop rules apart.
         problems = [replace(p, function=f"{p.function} ({purpose})") for p in grid.problems]
-        return PaperJob(replace(grid, problems=problems), self.protocol_runs, False, keys)
+        return replace(self, grid=replace(grid, problems=problems), shortened=False, keys=keys)
 
 
 def paper_job(
@@ -43,11 +49,11 @@ def paper_job(
     changes = dict(paper["quick"].get(name, {})) if quick else {}
     if changes.pop("skip", False):
         return None
-    if seeds or quick:
-        changes["seeds"] = min(seeds or changes.get("seeds", paper["quick"]["seeds"]), runs)
+    most = seeds or (changes.get("seeds", paper["quick"]["seeds"]) if quick else None)
+    changes["seeds"] = min(most or runs, runs)
     stop = keys.get("stop", {}) | changes.get("stop", {})
     keys |= changes | {"stop": stop, "seeding": seeding}
-    return PaperJob(load_grid(keys), runs, "stop" in changes, keys)
+    return PaperJob(load_grid(keys), runs, "stop" in changes, keys, most)
 
 
 def _unlimited(entry: Any) -> Any:

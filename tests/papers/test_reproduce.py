@@ -93,7 +93,9 @@ def test_every_published_figure_is_shown_and_every_own_one_has_its_runs():
     assert all(len(controls[place(f)]) == len(f["cells"]) for f in own)
     printed = [f for f in figures if f["role"] in ("main", "other reading") and f["as_printed"]]
     assert sorted(map(place, printed)) == sorted(map(place, own))
-    assert {f["paper"] for f in figures if f["role"] == "claim"} == set(papers())
+    claims = [f for f in figures if f["role"] == "claim"]
+    assert {claim["paper"] for claim in claims} == set(papers())
+    assert min(claim["protocol_runs"] for claim in claims) == 20
 
 
 def test_a_repeated_figure_counts_once_and_only_where_both_tables_are_run(tmp_path):
