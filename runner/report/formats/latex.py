@@ -1,59 +1,35 @@
-"""Tables as LaTeX that needs only booktabs, and that pdflatex compiles whatever the names."""
+"""Tables as LaTeX that goes into a one-column or two-column article, and needs only booktabs."""
 
-import re
-import unicodedata
-from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from collections.abc import Iterable
 
+from ...text import slug
 from ..tables.table import NEAR, Block, Table
+from .latex_layout import COLUMN_WIDTH, Layout, is_bold, layout_of, row_groups
+from .latex_text import NORMAL, escaped
 
-PAGE_ROWS, LINE_CHARACTERS, LONGEST_TEXT = 45, 84, 40
-FLOATS_IN_WAITING = 10  # LaTeX gives up when too many floats are unplaced
-
-SPECIAL = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': "''",
-    "[": "{[}",  # after \\ or a rule it would open an optional argument
-    "*": "{*}",
-    "±": r"$\pm$",
-    "×": r"$\times$",
-    "–": "--",
-    "ß": r"\ss{}",
-    **{
-        letter: f"\\{name}{{}}"
-        for letter, name in zip(
-            "øØłŁæÆœŒ", ["o", "O", "l", "L", "ae", "AE", "oe", "OE"], strict=True
-        )
-    },
-}
-ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0326",
-        "`'^~=u.\"rHvcc",
-        strict=True,
-    )
+# LaTeX stops with an error when its store of waiting floats is full, or after 100 attempts to
+# build a page (each float makes two). This places the waiting floats before either happens.
+# The paragraph ends first, since attempts are not counted within one.
+MAKE_ROOM = (
+    r"\par\ifnum\deadcycles>50 \clearpage\fi"
+    r"\expandafter\ifx\csname @freelist\endcsname\empty\clearpage\fi"
 )
-GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"
-SPECIAL |= {chr(0x3B1 + index): f"$\\{name}$" for index, name in enumerate(GREEK.split())}
-SPECIAL |= {"π": r"$\pi$", "ρ": r"$\rho$", "σ": r"$\sigma$", "τ": r"$\tau$", "ω": r"$\omega$"}  # noqa: RUF001
+CAPTION_WORD = 90  # points; a longer word in a caption may be broken
 
 
 def to_latex(table: Table) -> str:
+    """One float for each part of the table, labelled tab:NAME, tab:NAME-2 and so on."""
     floats: list[str] = []
     for block in table.blocks():
-        caption = ": ".join(filter(None, (table.title, block.title)))
-        for first in range(0, len(block.rows), PAGE_ROWS):
-            for columns in _column_groups(block):
-                note = "" if floats else f" {table.note}"
-                rows = range(first, min(first + PAGE_ROWS, len(block.rows)))
-                pause = "\\clearpage\n" * ((len(floats) + 1) % FLOATS_IN_WAITING == 0)
-                floats.append(_float(block, rows, columns, escaped(f"{caption}.{note}")) + pause)
-    return "% Needs \\usepackage{booktabs}\n" + "\n".join(floats)
+        layout, title = layout_of(block), ": ".join(filter(None, (table.title, block.title)))
+        groups = row_groups(block, layout, f"{title} (part 10 of 10). {table.note}")
+        parts = [(rows, columns) for columns in layout.groups for rows in groups]
+        for number, (rows, columns) in enumerate(parts, 1):
+            part = f" (part {number} of {len(parts)})" if len(parts) > 1 else ""
+            label = slug(table.name) + (f"-{len(floats) + 1}" if floats else "")
+            tabular = _tabular(block, layout, rows, columns)
+            floats.append(_float(layout, f"{title}{part}. {table.note}", label, tabular))
+    return "\n".join([r"% Needs \usepackage{booktabs}", *floats, MAKE_ROOM, ""])
 
 
 def document(names: Iterable[str]) -> str:
@@ -65,63 +41,46 @@ def document(names: Iterable[str]) -> str:
     )
 
 
-@lru_cache(maxsize=4096)
-def escaped(text: str) -> str:
-    if re.fullmatch(r"[\d.,e+ -]*", text):
-        return re.sub(r"^-(?=\d)", "$-$", text)
-    return "".join(map(_character, unicodedata.normalize("NFC", text))).replace("--", "-{}-")
-
-
-def _character(character: str) -> str:
-    if character in SPECIAL:
-        return SPECIAL[character]
-    if character.isascii():
-        return character
-    base, *accents = list(unicodedata.normalize("NFD", character))
-    if not (base.isascii() and base.isalpha()):
-        return f"{{[}}U+{ord(character):04X}]"  # pdflatex has no font for it
-    for accent in accents:
-        base = f"\\{ACCENTS[accent]}{{{base}}}" if accent in ACCENTS else base
-    return base
-
-
-def _widths(block: Block) -> list[int]:
-    return [max(map(len, column)) for column in zip(block.header, *block.rows, strict=True)]
-
-
-def _column_groups(block: Block) -> Iterator[list[int]]:
-    """Split a wide table into groups of columns that fit the page. Each repeats the row labels."""
-    widths = [min(width, LONGEST_TEXT) + 2 for width in _widths(block)]
-    group = list(range(block.labels))
-    for column in range(block.labels, len(widths)):
-        if len(group) > block.labels and sum(widths[i] for i in [*group, column]) > LINE_CHARACTERS:
-            yield group
-            group = group[: block.labels]
-        group.append(column)
-    yield group
-
-
-def _float(block: Block, rows: range, columns: list[int], caption: str) -> str:
-    def entry(row: int, column: int) -> str:
-        text, mark = escaped(block.rows[row][column]), block.marks.get((row, column))
-        return f"\\{'underline' if mark == NEAR else 'textbf'}{{{text}}}" if mark else text
-
-    def alignment(column: int) -> str:
-        if any(len(block.rows[row][column]) > LONGEST_TEXT for row in rows):
-            return "p{6cm}"
-        return "l" if column < block.labels else "r"
-
+def _float(layout: Layout, caption: str, label: str, tabular: list[str]) -> str:
+    # table* spans both columns of a two-column article, and is a plain table in any other.
+    name, places = ("table", "htbp") if layout.width <= COLUMN_WIDTH else ("table*", "tp")
     lines = [
-        r"\begin{table}[htbp]",
-        r"\centering\footnotesize",
-        rf"\caption{{{caption}}}",
-        rf"\begin{{tabular}}{{{''.join(map(alignment, columns))}}}",
-        r"\toprule",
-        " & ".join(escaped(block.header[column]) for column in columns) + r" \\",
+        MAKE_ROOM,
+        rf"\begin{{{name}}}[{places}]",
+        rf"\caption{{{NORMAL.breakable(caption.strip(), CAPTION_WORD)}}}",
+        rf"\label{{tab:{label}}}",
+        rf"\smallskip\centering{layout.font.command}\setlength{{\tabcolsep}}{{{layout.gap / 2}pt}}",
+        *tabular,
+        rf"\end{{{name}}}",
+    ]
+    return "\n".join(lines)
+
+
+def _tabular(block: Block, layout: Layout, rows: range, columns: list[int]) -> list[str]:
+    def entry(text: str, column: int, mark: str | None, anchor: str) -> str:
+        width, bold = layout.widths[column], is_bold(mark)
+        wraps = layout.font.width(text, bold) > width
+        code = layout.font.breakable(text, width, bold) if wraps else escaped(text)
+        if bold:
+            code = rf"\textbf{{{code}}}"
+        if not wraps:
+            return rf"\underline{{{code}}}" if mark == NEAR else code
+        side = "right" if column < block.labels else "left"
+        return rf"\parbox[{anchor}]{{{width:.2f}pt}}{{\ragged{side}\strut {code}\strut}}"
+
+    def line(row: int) -> str:
+        texts = block.rows[row]
+        entries = (entry(texts[c], c, block.marks.get((row, c)), "t") for c in columns)
+        rule = "\\midrule\n" if row == len(block.rows) - block.footer and row != rows[0] else ""
+        return rule + " & ".join(entries) + r" \\"
+
+    alignment = "".join("l" if column < block.labels else "r" for column in columns)
+    return [
+        rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
+        r"\toprule\relax",
+        " & ".join(entry(block.header[column], column, None, "b") for column in columns) + r" \\",
         r"\midrule\relax",
-        *(" & ".join(entry(row, column) for column in columns) + r" \\" for row in rows),
+        *map(line, rows),
         r"\bottomrule",
         r"\end{tabular}",
-        r"\end{table}",
     ]
-    return "\n".join(lines) + "\n"
