@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .runner.errors import FormicaryError
     from .runner.grid.lookup import function
     from .runner.minimize import minimize, scipy_method
+    from .runner.plot import plot
 
 keep_old_names()
 
@@ -32,6 +33,7 @@ __all__ = [
     "load",
     "minimize",
     "parameter",
+    "plot",
     "run",
     "scipy_method",
     "tables",
@@ -44,6 +46,7 @@ _HOMES = {
     ".runner.errors": ("FormicaryError",),
     ".runner.grid.lookup": ("function",),
     ".runner.minimize": ("minimize", "scipy_method"),
+    ".runner.plot": ("plot",),
 }
 
 

@@ -1,4 +1,4 @@
-"""One function for each kind of plot. Each takes plain numbers by method."""
+"""One function for each kind of plot. Each draws plain numbers, by method, on given Axes."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from ...analysis.curves import Curve
 from ...analysis.statistics import Array
-from .style import WIDTH, Styles, new_plot, powers_of_ten, short
+from .style import Styles, powers_of_ten, short
 
 SMALLEST, LARGEST = 1e-40, 1e100  # a log axis over all doubles would show nothing
 
@@ -34,9 +33,13 @@ class ErrorAxis:
     def place(self, values: Array) -> Array:
         return np.where(np.isfinite(values), values.clip(self.floor, self.ceiling), np.nan)
 
-    def apply(self, axes: Axes, side: str) -> None:
+    @property
+    def limits(self) -> tuple[float, float]:
         margin = max((self.ceiling / self.floor) ** 0.04, 1.6)
-        limits = (self.floor / margin, self.ceiling * margin)
+        return self.floor / margin, self.ceiling * margin
+
+    def apply(self, axes: Axes, side: str) -> None:
+        limits = self.limits
         axes.set(**{f"{side}scale": "log", f"{side}lim": limits, f"{side}label": self.label})
         powers_of_ten(getattr(axes, f"{side}axis"))
         if self.target and limits[0] < self.target < limits[1]:
@@ -58,9 +61,8 @@ class ValueAxis:
 
 
 def convergence(
-    title: str, curves: Mapping[str, Curve], scale: ErrorAxis | ValueAxis, styles: Styles
-) -> Figure:
-    figure, axes = new_plot(title, len(curves))
+    axes: Axes, curves: Mapping[str, Curve], scale: ErrorAxis | ValueAxis, styles: Styles
+) -> None:
     _evaluations_axis(axes, max(curve.evaluations[-1] for curve in curves.values()))
     for method, curve in curves.items():
         low, median, high = map(scale.place, curve[1:])
@@ -71,14 +73,11 @@ def convergence(
         spaced = len(median) > 8 and np.isfinite(median).sum() > 1
         axes.plot(curve.evaluations, median, **(styles.spaced if spaced else styles.line)(method))
     scale.apply(axes, "y")
-    styles.legend(figure, list(curves))
-    return figure
 
 
 def box_plot(
-    title: str, finals: Mapping[str, Array], scale: ErrorAxis | ValueAxis, styles: Styles
-) -> Figure:
-    figure, axes = new_plot(title, len(finals))
+    axes: Axes, finals: Mapping[str, Array], scale: ErrorAxis | ValueAxis, styles: Styles
+) -> None:
     for position, (method, values) in enumerate(finals.items()):
         placed = scale.place(values)
         placed, colour = placed[np.isfinite(placed)], styles.colour(method)
@@ -89,27 +88,22 @@ def box_plot(
         axes.barh(position, high - low, 0.6, low, color=(colour, 0.3), edgecolor=colour)
         axes.plot(median, position, **styles.line(method))
     axes.use_sticky_edges = False
-    axes.set_yticks(range(len(finals)), list(map(short, finals)))
+    axes.set_yticks(range(len(finals)), list(map(short, finals)), parse_math=False)
     axes.set_ylim(len(finals) - 0.4, -0.6)
     axes.grid(visible=False, axis="y")
     scale.apply(axes, "x")
-    return figure
 
 
-def ecdf(title: str, evaluations: Array, shares: Mapping[str, Array], styles: Styles) -> Figure:
-    figure, axes = new_plot(title, len(shares))
+def ecdf(axes: Axes, evaluations: Array, shares: Mapping[str, Array], styles: Styles) -> None:
     _evaluations_axis(axes, evaluations[-1])
     for method, share in shares.items():
         axes.plot(evaluations, share, **styles.spaced(method))
     axes.set(ylim=(-0.02, 1.02), ylabel="targets reached, over all runs")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    styles.legend(figure, sorted(shares, key=lambda method: -shares[method][-1]))
-    return figure
 
 
-def ert_by_dimension(title: str, cells: pd.DataFrame, styles: Styles) -> Figure:
+def ert_by_dimension(axes: Axes, cells: pd.DataFrame, styles: Styles) -> None:
     methods = list(cells["algorithm"].unique())
-    figure, axes = new_plot(title, len(methods))
     for method in methods:
         own = cells[cells["algorithm"] == method].sort_values("dimension")
         axes.plot(
@@ -130,20 +124,13 @@ def ert_by_dimension(title: str, cells: pd.DataFrame, styles: Styles) -> Figure:
     axes.set_xticks(ticks, list(map(str, ticks)))
     axes.set_xticks([], minor=True)
     powers_of_ten(axes.yaxis)
-    styles.legend(figure, methods)
-    return figure
 
 
-def critical_difference(
-    title: str, ranks: Mapping[str, float], gap: float, styles: Styles
-) -> Figure:
+def critical_difference(axes: Axes, ranks: Mapping[str, float], gap: float, styles: Styles) -> None:
     """Demšar's diagram: bars join methods whose mean ranks are within the critical difference."""
     values, count = np.array(list(ranks.values())), len(ranks)
     groups = cliques(values, gap)
     first_row, left = 0.7 + 0.45 * len(groups), (count + 1) // 2
-    figure = Figure(figsize=(WIDTH, 1.25 + 0.24 * (first_row + left)), layout="constrained")
-    axes = figure.add_subplot()
-    figure.suptitle(title, fontsize=10, x=0.01, ha="left")
     axes.set(xlim=(0.8, count + 0.2), ylim=(first_row + left + 0.9, 0), yticks=[])
     axes.set_xticks(range(1, count + 1, 1 + count // 13))
     axes.xaxis.set(ticks_position="top", label_position="top")
@@ -177,7 +164,23 @@ def critical_difference(
     bottom = first_row + left + 0.7
     axes.plot([1, min(1 + gap, count)], [bottom] * 2, color="#333333", marker="|", linewidth=1)
     axes.text(1, bottom - 0.2, f"critical difference: {gap:.2f}", fontsize=8, va="bottom")
-    return figure
+
+
+def parameter_ranks(axes: Axes, table: pd.DataFrame, styles: Styles) -> None:
+    """`table` has the rows of one parameter. Values that are not all numbers are spaced evenly."""
+    values = list(dict.fromkeys(table["value"]))
+    numeric = all(not isinstance(value, str) and np.isfinite(value) for value in values)
+    places = {value: value if numeric else index for index, value in enumerate(values)}
+    for algorithm, own in table.groupby("algorithm", sort=False):
+        style = styles.line(str(algorithm)) | ({} if numeric else {"linestyle": "none"})
+        axes.plot([places[value] for value in own["value"]], own["mean_rank"], **style)
+    if numeric and 0 < 30 * min(values) <= max(values):
+        axes.set_xscale("log")
+        powers_of_ten(axes.xaxis)
+    if not numeric or len(values) <= 8:
+        names = [short(str(value)) for value in values]
+        axes.set_xticks(list(places.values()), names, parse_math=False)
+    axes.set(xlabel=table["parameter"].iloc[0], ylabel="mean rank (1 is the best)")
 
 
 def cliques(sorted_ranks: Array, gap: float) -> list[tuple[int, int]]:

@@ -1,6 +1,5 @@
-"""What all plots share: one look for each method, log axes, and the saved files."""
+"""What all plots share: the lines of methods, legends, type and log axes."""
 
-import io
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
@@ -15,17 +14,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-# Okabe and Ito's palette for colour-blind readers, without its pale yellow. Colour and dashes
-# together tell 35 methods apart, and markers do so in grey print.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
-DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)))
-MARKERS = "os^Dv<>PX*hpd"
+from .palette import look_of
+
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 WIDTH, HEIGHT = 6.4, 3.6
 
 SETTINGS: Any = {
     "text.parse_math": False,  # a name with $ stays text
     "text.usetex": False,
+    "font.family": "DejaVu Sans",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
@@ -42,18 +41,21 @@ SETTINGS: Any = {
 
 
 class Styles:
+    """The lines of `methods`. Only the places of their markers depend on who else is drawn."""
+
     def __init__(self, methods: Sequence[str]) -> None:
         self._index = {method: index for index, method in enumerate(methods)}
 
     def colour(self, method: str) -> str:
-        return COLOURS[self._index[method] % len(COLOURS)]
+        return look_of(method).colour
 
     def line(self, method: str) -> dict[str, Any]:
-        index = self._index[method]
+        look = look_of(method)
         return {
-            "color": self.colour(method),
-            "linestyle": DASHES[index // len(COLOURS) % len(DASHES)],
-            "marker": MARKERS[index % len(MARKERS)],
+            "label": method,
+            "color": look.colour,
+            "linestyle": look.dashes,
+            "marker": look.marker,
             "markersize": 4,
             "linewidth": 1.4,
         }
@@ -62,10 +64,10 @@ class Styles:
         """The style of a curve with many points: few markers, staggered between the methods."""
         return self.line(method) | {"markevery": (0.02 + 0.037 * (self._index[method] % 6), 0.22)}
 
-    def legend(self, figure: Figure, methods: Sequence[str]) -> None:
-        handles = [Line2D([], [], **self.line(method)) for method in methods]
-        labels = [short(method) for method in methods]
-        figure.legend(handles, labels, loc="outside right center", handlelength=3.2, fontsize=8)
+
+def legend(owner: Figure | Axes, methods: Sequence[str], **options: Any) -> None:
+    handles = [Line2D([], [], **Styles(methods).line(method)) for method in methods]
+    owner.legend(handles, list(map(short, methods)), **{"handlelength": 3.2} | options)
 
 
 @contextmanager
@@ -75,39 +77,25 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def new_plot(title: str, rows: int) -> tuple[Figure, Axes]:
-    """A new figure, tall enough to list `rows` names."""
-    figure = Figure(figsize=(WIDTH, max(HEIGHT, 0.9 + 0.19 * rows)), layout="constrained")
-    axes = figure.add_subplot()
-    axes.set_title(textwrap.fill(title, 56))
-    return figure, axes
+def size_for(rows: int) -> tuple[float, float]:
+    """The inches of a figure that is tall enough to list `rows` names."""
+    return WIDTH, max(HEIGHT, 0.9 + 0.19 * rows)
 
 
 def short(name: str) -> str:
     return textwrap.fill(name, 28, max_lines=2, placeholder="...")
 
 
-def powers_of_ten(axis: Axis) -> None:
+def powers_of_ten(axis: Axis, most: int = 8) -> None:
     """Label a log axis whose limits are set."""
     low, high = sorted(axis.get_view_interval())
     narrow = log10(high) - log10(low) < 2
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if narrow else (1,), numticks=8))
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if narrow else (1,), numticks=most))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(
-        FuncFormatter(lambda value, _: f"{value:g}" if narrow else _power(value))
+        FuncFormatter(lambda value, _: f"{value:g}" if narrow else power(value))
     )
 
 
-def _power(value: float) -> str:
+def power(value: float) -> str:
     return "10" + str(round(log10(value))).translate(SUPERSCRIPTS)
-
-
-def saved(figure: Figure) -> tuple[bytes, bytes]:
-    """The figure as SVG and as PDF. They hold no date, so the same runs give the same files."""
-    svg, pdf = io.BytesIO(), io.BytesIO()
-    figure.savefig(
-        svg, format="svg", metadata={"Date": None, "Creator": None, "Type": None, "Format": None}
-    )
-    figure.set_layout_engine("none")
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return svg.getvalue(), pdf.getvalue()
