@@ -129,7 +129,13 @@ def load(folder: Location, columns: Sequence[str] | None = None) -> pd.DataFrame
     return experiment.frame(columns)
 
 
-def tables(folder: Location, reference: str | None = None) -> dict[str, pd.DataFrame]:
+def tables(
+    folder: Location,
+    reference: str | None = None,
+    *,
+    alpha: float | None = None,
+    correction: str | None = None,
+) -> dict[str, pd.DataFrame]:
     """Compute the report's tables as numbers. Nothing is written.
 
     Parameters
@@ -137,7 +143,12 @@ def tables(folder: Location, reference: str | None = None) -> dict[str, pd.DataF
     folder : str or path
         The result folder, or an s3:// URI.
     reference : str, optional
-        The method that wins and losses are counted against; by default, the job's first.
+        The method that wins and losses are counted against; by default, the one in the job's
+        `[report]`, or else its first.
+    alpha : float, optional
+        The level of every test; by default the job's, or else 0.05.
+    correction : {"holm", "none"}, optional
+        The correction for multiple tests; by default the job's, or else "holm".
 
     Returns
     -------
@@ -156,5 +167,5 @@ def tables(folder: Location, reference: str | None = None) -> dict[str, pd.DataF
     0        de   sphere     3
     1       pso   sphere     3
     """
-    analysis = Analysis(Experiment(ResultFolder(folder)), reference)
+    analysis = Analysis(Experiment(ResultFolder(folder)), reference, alpha, correction)
     return {name: table.frame for name, table in all_tables(analysis).items()}

@@ -4,16 +4,30 @@ from functools import cached_property
 
 import pandas as pd
 
+from ..job.model import SHARED
 from . import bias, verdicts
 from .comparison import Comparison
 from .experiment import Experiment
+from .settings import settings_of
 from .summary import summarize
 
 
 class Analysis:
-    def __init__(self, experiment: Experiment, reference: str | None = None) -> None:
+    def __init__(
+        self,
+        experiment: Experiment,
+        reference: str | None = None,
+        alpha: float | None = None,
+        correction: str | None = None,
+    ) -> None:
+        """The arguments override the job's `[report]` keys."""
         self.experiment = experiment
-        self.comparison = Comparison(experiment, reference)
+        self.settings = settings_of(experiment, reference, alpha, correction)
+        self.comparison = Comparison(experiment, self.settings)
+
+    @property
+    def shares_seeds(self) -> bool:
+        return bool((self.experiment.cells["seeding"] == SHARED).any())
 
     @cached_property
     def summary(self) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from . import statistics
 from .comparison import Comparison
-from .statistics import ALPHA
+from .families import corrected
 
 # Moving the optimum does much harm if it multiplies the median error, or the median evaluations
 # to the target, by at least these factors.
@@ -19,7 +19,7 @@ BIASED, ROTATION_HURTS, UNBIASED, UNTESTED = (
     "too few seeds",
 )
 BY_PROBLEM = ["algorithm", "function", "dimension", "scenario", "standard_error", "moved_error"]
-BY_PROBLEM += ["error_factor", "evaluation_factor", "p_holm", "flagged", "rotated"]
+BY_PROBLEM += ["error_factor", "evaluation_factor", "p_holm", "flagged", "rotated", "p"]
 
 
 def bias_by_problem(comparison: Comparison, summary: pd.DataFrame) -> pd.DataFrame:
@@ -28,7 +28,7 @@ def bias_by_problem(comparison: Comparison, summary: pd.DataFrame) -> pd.DataFra
         summary[["median_error", "success_rate", "median_evaluations_to_target"]]
     )
     cells = cells[cells["median_error"].notna()].reset_index(names="cell")
-    same = ["algorithm", "plain_function", "dimension", "box", "bounds", "stop"]
+    same = ["algorithm", "plain_function", "dimension", "box", "bounds", "stop", "seeding"]
     moved, standard = (
         cells[cells["shifted"] | cells["rotated"]],
         cells[cells["scenario"] == "standard"],
@@ -51,19 +51,20 @@ def bias_by_problem(comparison: Comparison, summary: pd.DataFrame) -> pd.DataFra
             for a, b in zip(pairs["cell_standard"], pairs["cell"], strict=True)
         ]
     )
+    family = pairs.groupby(["algorithm", "scenario"]).ngroup().to_numpy()
+    judged = corrected(tests, family, comparison.settings)
     table = pairs.assign(
         standard_error=pairs["median_error_standard"],
         moved_error=pairs["median_error"],
         error_factor=after / before,
         evaluation_factor=slower.where(solved),
-        p_holm=statistics.corrected(
-            tests, pairs.groupby(["algorithm", "scenario"]).ngroup().to_numpy()
-        ),
+        p_holm=judged["p_holm"],
+        p=judged["p"],
     )
     large = (table["error_factor"] >= LARGE_ERROR_FACTOR) | (
         table["evaluation_factor"] >= LARGE_EVALUATION_FACTOR
     )
-    table["flagged"] = large & (table["p_holm"] < ALPHA) & (tests.a12 > 0.5)
+    table["flagged"] = large & judged["significant"] & (tests.a12 > 0.5)
     return table.sort_values(["method", "problem"], ignore_index=True)[BY_PROBLEM]
 
 

@@ -13,11 +13,13 @@ PROBLEM = ["function", "dimension", "scenario"]
 def cell_table(manifest: Manifest) -> pd.DataFrame:
     methods: dict[str, MethodRecord] = {}
     problems: dict[str, ProblemRecord] = {}
+    seedings: dict[str, str] = {}
     pairs: dict[str, tuple[str, str]] = {}
     for grid in manifest.grids:
         for cell, method, problem in grid.cells():
             methods.setdefault(method.id, method)
             problems.setdefault(problem.id, problem)
+            seedings.setdefault(problem.id, grid.seeding)
             pairs[cell] = method.id, problem.id
     by_method = pd.DataFrame(
         {"algorithm": _method_names(list(methods.values())), "method": range(len(methods))},
@@ -25,7 +27,9 @@ def cell_table(manifest: Manifest) -> pd.DataFrame:
     )
     by_problem = pd.DataFrame(map(_problem_row, problems.values()), index=list(problems))
     by_problem = by_problem.assign(
-        function=_problem_names(list(problems.values())), problem=range(len(problems))
+        function=_problem_names(list(problems.values()), seedings),
+        problem=range(len(problems)),
+        seeding=list(seedings.values()),
     )
     cells = pd.DataFrame(pairs.values(), columns=["method_id", "problem_id"]).assign(
         cell_id=list(pairs)
@@ -79,7 +83,7 @@ def _method_names(methods: list[MethodRecord]) -> list[str]:
     ]
 
 
-def _problem_names(problems: list[ProblemRecord]) -> list[str]:
+def _problem_names(problems: list[ProblemRecord], seedings: dict[str, str]) -> list[str]:
     """Problems that merged folders give one name are marked with what sets each apart."""
     namesakes = defaultdict(list)
     for problem in problems:
@@ -90,7 +94,12 @@ def _problem_names(problems: list[ProblemRecord]) -> list[str]:
             names[group[0].id] = group[0].function
             continue
         traits = [
-            [*_stop_phrases(problem.stop), f"box {box_text(problem.box)}"] for problem in group
+            [
+                *_stop_phrases(problem.stop),
+                f"box {box_text(problem.box)}",
+                f"{seedings[problem.id]} seeding",
+            ]
+            for problem in group
         ]
         common = set.intersection(*map(set, traits))
         marks = [", ".join(trait for trait in own if trait not in common) for own in traits]

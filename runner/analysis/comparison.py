@@ -1,21 +1,21 @@
-"""Methods against each other: on each problem, against a reference, and across problems."""
+"""Methods against each other on each problem: against the best, and against a reference."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import choose
-from ..job import target
-from . import statistics
+from . import fairness, families, order, statistics
+from .across import ALL, AcrossProblems
 from .cells import PROBLEM
 from .experiment import Experiment
-from .statistics import ALPHA, FRIEDMAN_METHODS, FRIEDMAN_PROBLEMS
-from .summary import signed_values
+from .settings import Settings
+from .statistics import Array, Test
+
+__all__ = ["ALL", "ALONE", "BEST", "TIED", "UNTESTED", "WORSE", "Comparison"]
 
 BEST, TIED, WORSE, UNTESTED, ALONE = "best", "tied", "worse", "too few seeds", "alone"
-ALL = "all"
+TEST_COLUMNS = ["a12", "p", "p_holm"]
 
 
 class Comparison:
@@ -23,88 +23,82 @@ class Comparison:
 
     It guarantees that:
 
-    - every test orders runs the same way: first those that reached the target, by the evaluations
-      they needed; then the others, by their error, or by their value if no optimum is known;
-    - runs are compared only within one problem, and cells without runs are left out;
-    - "worse", "win" and "loss" need a rank-sum test that is significant after Holm's correction
-      for the other tests on that problem;
-    - where no outcome could be significant, the result is "too few seeds", never a tie.
-
-    `reference` is the method that wins and losses are counted against; by default, the first.
+    - runs are ordered as order.py says, and compared only within one problem;
+    - the order of two methods on a problem does not depend on a third;
+    - "worse", "win" and "loss" need a test that is significant under `settings`;
+    - where no outcome could be significant, the result is "too few seeds", never a tie;
+    - a problem that fairness.py objects to has no ranks, tests or marks, but the objection.
     """
 
-    def __init__(self, experiment: Experiment, reference: str | None = None) -> None:
-        self.experiment = experiment
-        methods, runs = experiment.methods, experiment.runs
-        self.reference = methods[0] if reference is None else choose("method", reference, methods)
+    def __init__(self, experiment: Experiment, settings: Settings) -> None:
+        self.experiment, self.settings, self.reference = experiment, settings, settings.reference
         self.cells = experiment.cells[experiment.cells["runs"] > 0]
-        # One number that orders runs: those at the target by their evaluations, then the rest.
-        missed = runs["error"].fillna(signed_values(experiment))
-        self.score = missed.mask(runs["success"], -1 / runs["evaluations_to_target"])
-        ends = self.cells["runs"].cumsum().to_numpy()
-        self.samples = dict(
-            zip(self.cells.index, np.split(self.score.to_numpy(), ends), strict=False)
-        )
+        self.score = order.scores(experiment)
+        self.samples = order.by_cell(self.score, experiment)
 
     @cached_property
-    def standings(self) -> pd.DataFrame:
-        """Each cell's rank on its problem, and how it fares against the best there."""
-        cell = self.experiment.runs["cell"]
-        pooled = self.score.groupby(self.experiment.cells["problem"].to_numpy()[cell]).rank()
-        table = self.cells[["algorithm", *PROBLEM]].copy()
-        by_problem = pooled.groupby(cell).mean().groupby(self.cells["problem"])
-        table["rank"] = by_problem.rank()
-        table = table.join(self._tests(self.cells["problem"].map(by_problem.idxmin())))
-        first = by_problem.rank(method="min") == 1
-        table["standing"] = np.select(
-            [
-                by_problem.transform("size") == 1,
-                first,
-                table["p_holm"].isna(),
-                table["p_holm"] < ALPHA,
-            ],
-            [ALONE, BEST, UNTESTED, WORSE],
-            TIED,
-        )
-        return table
+    def objection(self) -> pd.Series:
+        """Why the methods on each cell's problem cannot be compared; "" if they can."""
+        return fairness.objections(self.experiment)[self.cells.index]
 
     @cached_property
     def tolerance(self) -> pd.Series:
         """The error at which each cell's runs succeed."""
-        optimum = self.experiment.runs.groupby("cell")["optimum"].first()
-        return target.tolerance(self.cells["target"], self.cells["relative_target"], optimum)
+        return order.tolerances(self.experiment).groupby(self.experiment.runs["cell"]).first()
 
-    def marks(self, loss: pd.Series) -> pd.Series:
-        """BEST for each problem's least `loss`, TIED for what is not significantly worse.
+    @cached_property
+    def errors(self) -> dict[int, Array]:
+        """Each cell's final errors."""
+        return order.by_cell(order.final_errors(self.experiment), self.experiment)
 
-        Equal losses go by rank. A loss that is not finite gets no mark.
+    @cached_property
+    def standings(self) -> pd.DataFrame:
+        """Each cell's rank on its problem, and how it fares against the best there."""
+        rank = order.ranks_on_problems(self.score, self.experiment)
+        table = self.cells[["algorithm", *PROBLEM]].assign(rank=rank.where(self.objection == ""))
+        first, tests = self._against_best(table["rank"], self.samples, statistics.rank_sums)
+        table["standing"] = np.select(
+            [self._alone, self.objection != "", first, tests["p"].isna(), tests["worse"]],
+            [ALONE, self.objection, BEST, UNTESTED, WORSE],
+            TIED,
+        )
+        return table.join(tests)[["algorithm", *PROBLEM, "rank", *TEST_COLUMNS, "standing"]]
+
+    def marks(self, loss: pd.Series, samples: dict[int, Array], test: Test) -> pd.Series:
+        """BEST for each problem's least `loss`, TIED where `test` does not show a cell to be worse.
+
+        `test` must test the very number in `loss`. A cell whose loss is NaN gets no mark.
         """
-        standings, problem = self.standings, self.cells["problem"]
-        table = pd.DataFrame({"problem": problem, "loss": loss, "rank": standings["rank"]})
-        table = table[np.isfinite(loss) & (standings["standing"] != ALONE)]
-        least = table.sort_values(["loss", "rank"], kind="stable").drop_duplicates("problem")
-        leader = problem.map(pd.Series(least.index, index=least["problem"]))
-        # The cell with the least loss usually also ranks best. Then `standings` has its tests.
-        tested = leader.map(standings["p_holm"].isna() & (standings["standing"] == BEST)).eq(True)
-        tests = pd.concat([standings.loc[tested, ["a12", "p_holm"]], self._tests(leader[~tested])])
-        tests = tests.reindex(table.index)
-        close = (tests["p_holm"] >= ALPHA) | (tests["p_holm"].notna() & (tests["a12"] > 0.5))
-        level = table.eq(table.loc[leader[table.index]].set_axis(table.index)).all(axis=1)
-        return pd.Series(np.select([level, close], [BEST, TIED], ""), index=table.index)
+        first, tests = self._against_best(loss, samples, test)
+        close = tests["p"].notna() & ~tests["worse"]
+        return pd.Series(np.select([first, close], [BEST, TIED], ""), index=self.cells.index)
+
+    def least(self, loss: pd.Series) -> pd.Series:
+        """Which cells have the least loss of their problem, if that is finite and has rivals."""
+        loss = loss.where((self.objection == "") & ~self._alone & np.isfinite(loss))
+        return loss == loss.groupby(self.cells["problem"]).transform("min")
 
     @cached_property
     def against_reference(self) -> pd.DataFrame:
+        return self.outcomes(self.samples)
+
+    def outcomes(self, samples: dict[int, Array]) -> pd.DataFrame:
+        """Rank-sum tests of each cell's sample against the reference's on the same problem."""
         own = self.cells[self.cells["algorithm"] == self.reference]
-        tests = self._tests(self.cells["problem"].map(pd.Series(own.index, index=own["problem"])))
-        table = self.cells.loc[tests.index, ["algorithm", *PROBLEM]].assign(
-            reference=self.reference
-        )
+        rival = self.cells["problem"].map(pd.Series(own.index, index=own["problem"]))
+        rival = rival[rival.notna() & (rival != rival.index)]
+        objection = self.objection[rival.index]
+        tests = families.against_chosen(
+            rival[objection == ""], samples, statistics.rank_sums, self.settings
+        ).reindex(rival.index)
         outcome = np.select(
-            [tests["p_holm"].isna(), tests["p_holm"] >= ALPHA, tests["a12"] > 0.5],
-            [UNTESTED, "tie", "win"],
+            [objection != "", tests["p"].isna(), tests["significant"].ne(True), tests["a12"] > 0.5],
+            [objection, UNTESTED, "tie", "win"],
             "loss",
         )
-        return table.join(tests).assign(outcome=outcome)
+        table = self.cells.loc[rival.index, ["algorithm", *PROBLEM]]
+        table = table.assign(reference=self.reference).join(tests[TEST_COLUMNS])
+        return table.assign(outcome=outcome)
 
     @cached_property
     def wins(self) -> pd.DataFrame:
@@ -112,66 +106,38 @@ class Comparison:
         tests = self.against_reference
         names = {"win": "wins", "tie": "ties", "loss": "losses", UNTESTED: "too_few_seeds"}
         counts = pd.DataFrame({name: tests["outcome"] == key for key, name in names.items()})
+        counts["not_compared"] = ~tests["outcome"].isin(names)
         table = counts.groupby(tests["algorithm"], sort=False).sum().reset_index()
         table.insert(1, "reference", self.reference)
         return table
 
     @cached_property
-    def ranks(self) -> pd.DataFrame:
-        """Mean ranks, over the problems on which every method has runs."""
-        rows = []
-        for (dimension, scenario), part in self._complete_groups.items():
-            grouped = part.assign(top=part["standing"].isin((BEST, TIED))).groupby(
-                "algorithm", sort=False
-            )
-            table = pd.DataFrame(
-                {
-                    "mean_rank": grouped["rank"].mean(),
-                    "best_or_tied": grouped["top"].sum(),
-                    "problems": grouped.size(),
-                }
-            )
-            table = table.sort_values("mean_rank", kind="stable").reset_index()
-            rows += [[dimension, scenario, *row] for row in table.itertuples(index=False)]
-        columns = ["dimension", "scenario", "algorithm", "mean_rank", "best_or_tied", "problems"]
-        return pd.DataFrame(rows, columns=columns)
-
-    @cached_property
-    def friedman(self) -> pd.DataFrame:
-        rows = []
-        for group, part in self._complete_groups.items():
-            methods = part["algorithm"].nunique()
-            ranks = part["rank"].to_numpy().reshape(-1, methods)
-            figures: tuple[Any, ...] = (np.nan,) * 3
-            if methods < FRIEDMAN_METHODS:
-                note = f"too few methods: the test needs {FRIEDMAN_METHODS}"
-            elif len(ranks) < FRIEDMAN_PROBLEMS:
-                note = f"too few problems: the test needs {FRIEDMAN_PROBLEMS}"
-            else:
-                figures = (
-                    *statistics.friedman(ranks),
-                    statistics.critical_difference(methods, len(ranks)),
-                )
-                note = "the methods differ" if figures[1] < ALPHA else "no difference is shown"
-            rows.append([*group, methods, len(ranks), *figures, note])
-        columns = ["dimension", "scenario", "methods", "problems", "statistic", "p"]
-        return pd.DataFrame(rows, columns=[*columns, "critical_difference", "note"])
-
-    @cached_property
-    def _complete_groups(self) -> dict[tuple[Any, Any], pd.DataFrame]:
-        methods = self.cells["algorithm"].nunique()
-        table = self.standings[self.cells.groupby("problem")["runs"].transform("size") == methods]
-        if methods < 2 or table.empty:
-            return {}
-        groups: dict[Any, pd.DataFrame] = dict(
-            iter(table.groupby(["dimension", "scenario"], sort=False))
+    def across(self) -> AcrossProblems:
+        cells = self.cells.assign(
+            rank=self.standings["rank"],
+            top=self.standings["standing"].isin((BEST, TIED)),
+            mean_error=order.mean_errors(self.experiment),
+            objection=self.objection,
         )
-        return {(ALL, ALL): table} | (groups if len(groups) > 1 else {})
+        return AcrossProblems(cells, self.settings)
 
-    def _tests(self, rival: pd.Series) -> pd.DataFrame:
-        """Each cell against its `rival` cell, with Holm's correction within each problem."""
-        rival = rival[rival.notna() & (rival != rival.index)].astype(int)
-        tests = statistics.rank_sums([(self.samples[a], self.samples[b]) for a, b in rival.items()])
-        p_holm = statistics.corrected(tests, self.cells.loc[rival.index, "problem"].to_numpy())
-        p = np.where(np.isnan(p_holm), np.nan, tests.p)
-        return pd.DataFrame({"a12": tests.a12, "p": p, "p_holm": p_holm}, index=rival.index)
+    @property
+    def ranks(self) -> pd.DataFrame:
+        return self.across.ranks
+
+    @property
+    def friedman(self) -> pd.DataFrame:
+        return self.across.friedman
+
+    @cached_property
+    def _alone(self) -> pd.Series:
+        return self.cells.groupby("problem")["runs"].transform("size") == 1
+
+    def _against_best(
+        self, loss: pd.Series, samples: dict[int, Array], test: Test
+    ) -> tuple[pd.Series, pd.DataFrame]:
+        first, problem = self.least(loss), self.cells["problem"]
+        leaders = problem[first].drop_duplicates()
+        best = problem[loss.notna()].map(pd.Series(leaders.index, index=leaders))
+        tests = families.against_best(best, samples, test, self.settings).reindex(problem.index)
+        return first, tests.assign(worse=tests["significant"].eq(True) & ~(tests["a12"] > 0.5))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .cells import PROBLEM
 from .experiment import Experiment
+from .order import signed_values
 
 RESAMPLES = 1000
 CHUNK = 2_000_000  # the most numbers that the bootstrap holds in one array
@@ -33,12 +34,6 @@ def summarize(experiment: Experiment) -> pd.DataFrame:
         no_finite_value=table["runs"] - by_cell["best_f"].count(),
         stop=cells["stop"][table.index],
     )
-
-
-def signed_values(experiment: Experiment) -> pd.Series:
-    """Each run's best value, with lower as better, and no finite value as the worst."""
-    maximized = experiment.cells["maximize"].to_numpy()[experiment.runs["cell"]]
-    return (experiment.runs["best_f"] * np.where(maximized, -1, 1)).fillna(np.inf)
 
 
 def expected_running_time(spent: Any, success: Any) -> Any:

@@ -41,7 +41,15 @@ Verbose = Annotated[
     Option("--verbose", "-v", callback=_show_log, help="Log what is planned, sent and stored."),
 ]
 Reference = Annotated[
-    str | None, Option(metavar="METHOD", help="Count wins against this one. Default: the first.")
+    str | None,
+    Option(metavar="METHOD", help="Count wins against this. Default: the job's, or the first."),
+]
+Alpha = Annotated[
+    float | None, Option(metavar="A", help="The level of the tests. Default: the job's, or 0.05.")
+]
+Correction = Annotated[
+    str | None,
+    Option(metavar="holm|none", help="For multiple tests. Default: the job's, or holm."),
 ]
 
 Algorithms = Annotated[

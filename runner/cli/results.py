@@ -50,12 +50,21 @@ def report(
     function: Annotated[
         list[str] | None, typer.Option("--function", "-f", metavar="NAME", help="Plot only this.")
     ] = None,
+    alpha: opt.Alpha = None,
+    correction: opt.Correction = None,
 ) -> None:
     """Build the tables, plots and page of a folder, finished or not."""
     from ..store.folder import ResultFolder
 
     limit = {} if plots is None else {"plots": plots}
-    show_report(ResultFolder(folder), reference, functions=function or (), **limit)
+    show_report(
+        ResultFolder(folder),
+        reference,
+        functions=function or (),
+        alpha=alpha,
+        correction=correction,
+        **limit,
+    )
 
 
 def merge(

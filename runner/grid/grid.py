@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..errors import JobError
+from ..errors import FormicaryError, JobError, choose
 from ..job import doubts, limits
 from ..job.model import Job, as_table
 from ..job.values import box_dimension
@@ -61,6 +61,7 @@ def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
         limits.METHODS,
     )
     methods = _distinct_methods(methods, notes)
+    _check_reference(job, methods)
 
     def sized(entry: Any) -> list[tuple[FunctionSource, tuple[int, ...]]]:
         sources = sources_of(entry, folder_of("functions"))
@@ -91,6 +92,14 @@ def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
         names = ", ".join(fenced[:3]) + " and others" * (len(fenced) > 3)
         notes.append(f"hard bounds exclude the known optimum of {names}, so no run may succeed")
     return Grid(job.name, methods, problems, job.seeds, as_table(job), left_out, notes)
+
+
+def _check_reference(job: Job, methods: list[Method]) -> None:
+    if job.report and (reference := job.report.reference) is not None:
+        try:
+            choose("method", reference, [method.label for method in methods])
+        except FormicaryError as error:
+            raise JobError(str(error), ("report", "reference"), reference) from None
 
 
 def _notes_on_boxes(job: Job, sources: list[FunctionSource]) -> Iterator[str]:

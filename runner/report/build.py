@@ -24,16 +24,19 @@ def build_report(
     plots: int = DEFAULT_PLOTS,
     functions: Sequence[str] = (),
     show: Callable[[str], None] | None = None,
+    *,
+    alpha: float | None = None,
+    correction: str | None = None,
 ) -> list[str]:
     """Write the report, and give the new names of the user's files that stood in its way.
 
     `show` gets the terminal's text as soon as the summary is written, before the slow parts.
     """
     stamp = freshness.stamp(folder)
-    analysis = Analysis(Experiment(folder), reference)
+    analysis = Analysis(Experiment(folder), reference, alpha, correction)
     known = list(analysis.experiment.cells["function"].unique())
     functions = [choose("function", name, known) for name in functions]
-    if reference is not None or plots != DEFAULT_PLOTS or functions:
+    if (reference, alpha, correction) != (None, None, None) or plots != DEFAULT_PLOTS or functions:
         stamp += freshness.OTHER_CHOICES
     tables = all_tables(analysis)
     same_runs = freshness.shows_current_runs(folder)

@@ -4,15 +4,14 @@ from collections.abc import Iterator, Sequence
 from math import isnan
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..analysis import bias, verdicts
+from ..analysis import bias, fairness, verdicts
 from ..analysis.analysis import Analysis
 from ..analysis.comparison import ALL, UNTESTED, WORSE
-from ..analysis.statistics import ALPHA
 from ..store.failures import summarize
 from ..text import counted
+from .tables.comparison import OBJECTIONS
 from .tables.numbers import percent, scientific
 from .tables.table import Column, Table, listing
 
@@ -41,26 +40,39 @@ def caveats(analysis: Analysis) -> Iterator[str]:
     yield from _beaten_optima(analysis)
     if (cells["function"] != cells["plain_function"]).any():
         yield (
-            "Some problems ran under different stop rules or definitions. Each is marked in "
-            "square brackets, and is compared only within itself."
+            "Some problems ran under different stop rules, seedings or definitions. Each is "
+            "marked in square brackets, and is compared only within itself."
         )
-    if cells["problem"][~cells["equal_budgets"]].duplicated().any():
+    yield from _unequal_budgets(analysis)
+    if analysis.shares_seeds:
         yield (
-            "The stop rule counts iterations, seconds or the grid step, so methods may have had "
-            "different numbers of evaluations."
+            "Shared seeds: a seed gave the same random numbers on every problem, so luck on one "
+            "repeats on the others, and tests across problems (Friedman, signed-rank, post-hoc) "
+            'find differences too often. Run with seeding = "independent" to avoid it.'
+        )
+
+
+def _unequal_budgets(analysis: Analysis) -> Iterator[str]:
+    comparison = analysis.comparison
+    unequal = comparison.cells[comparison.objection == fairness.UNEQUAL_BUDGETS]
+    if len(unequal):
+        yield (
+            f"No winner is named on {counted(unequal['problem'].nunique(), 'problem')} "
+            f"({_joined(list(unequal['function'].unique()))}): a limit on iterations, seconds or "
+            "the grid step gave the methods different numbers of evaluations. To compare them, "
+            "limit `evaluations` alone."
         )
 
 
 def _beaten_optima(analysis: Analysis) -> Iterator[str]:
-    runs, cells = analysis.experiment.runs, analysis.experiment.cells
-    sign = np.where(cells["maximize"], -1, 1)[runs["cell"]]
-    rounding = 1e-9 * (1 + runs["optimum"].abs())
-    beaten = runs[~runs["success"] & (sign * (runs["optimum"] - runs["best_f"]) > rounding)]
+    experiment = analysis.experiment
+    beaten = experiment.runs[fairness.beat_the_optimum(experiment)]
     if len(beaten):
-        names = _joined(list(cells["function"][beaten["cell"]].unique()))
+        names = _joined(list(experiment.cells["function"][beaten["cell"]].unique()))
         yield (
             f"{counted(len(beaten), 'run')} beat the stated optimum of {names}, so it is wrong: "
-            "errors, successes and ranks there mean nothing until it is corrected."
+            "errors and successes there mean nothing, and no winner is named, until it is "
+            "corrected."
         )
 
 
@@ -75,6 +87,9 @@ def answer(analysis: Analysis) -> list[str]:
         sentences = _alone(summary)
     elif comparison.ranks.empty:
         sentences = ["No problem has runs of every method, so there is no overall ranking."]
+    elif comparison.ranks["mean_rank"].isna().all():
+        reasons = [why for key, why in OBJECTIONS.items() if (comparison.objection == key).any()]
+        sentences = [f"No winner is named: {_joined(reasons)}."]
     else:
         sentences = _overall(analysis)
     flagged = analysis.bias[analysis.bias["verdict"] == bias.BIASED]
@@ -90,13 +105,15 @@ def leaders(analysis: Analysis) -> Table | None:
     rows = []
     test: Any
     for test in comparison.friedman[comparison.friedman["dimension"] != ALL].itertuples():
+        if not test.problems:
+            continue
         ranks = _ranks(analysis, test.dimension, test.scenario)
         first = ranks[ranks["mean_rank"] == ranks["mean_rank"].iloc[0]]
         if isnan(test.p):
             close = test.note.partition(":")[0] + " to say"
         else:
-            close = _joined(list(_not_separated(ranks, test)[len(first) :])) or "none"
-        record = f"{first['best_or_tied'].max()} of {test.problems}"
+            close = _joined(list(_not_separated(analysis, ranks, test)[len(first) :])) or "none"
+        record = f"{first['best_or_tied'].max()} of {first['problems'].max()}"
         rows.append(
             [test.dimension, test.scenario, _joined(list(first["algorithm"])), record, close]
         )
@@ -111,10 +128,11 @@ def _ranks(analysis: Analysis, dimension: object, scenario: object) -> pd.DataFr
     return ranks[(ranks["dimension"] == dimension) & (ranks["scenario"] == scenario)]
 
 
-def _not_separated(ranks: pd.DataFrame, test: Any) -> Any:
+def _not_separated(analysis: Analysis, ranks: pd.DataFrame, test: Any) -> Any:
     """The leading method, and those that are not significantly behind it across problems."""
     gap = ranks["mean_rank"] - ranks["mean_rank"].iloc[0]
-    return ranks["algorithm"][(gap <= test.critical_difference) | (test.p >= ALPHA)].to_numpy()
+    close = (gap <= test.critical_difference) | (test.p >= analysis.settings.alpha)
+    return ranks["algorithm"][close].to_numpy()
 
 
 def _overall(analysis: Analysis) -> list[str]:
@@ -123,9 +141,8 @@ def _overall(analysis: Analysis) -> list[str]:
     top = ranks.iloc[0]
     first = list(ranks["algorithm"][ranks["mean_rank"] == top["mean_rank"]])
     verb = "ranks first" if len(first) == 1 else "share first place"
-    sentences = [
-        f"{_joined(first)} {verb} of {len(ranks)} methods, on {counted(test.problems, 'problem')}."
-    ]
+    problems = counted(top["problems"], "problem")
+    sentences = [f"{_joined(first)} {verb} of {len(ranks)} methods, on {problems}."]
 
     others = standings[standings["algorithm"] != top["algorithm"]]
     if (standings["standing"] == UNTESTED).any() and standings["p_holm"].isna().all():
@@ -139,12 +156,12 @@ def _overall(analysis: Analysis) -> list[str]:
         )
     if isnan(test.p):
         sentences.append(f"For a test across problems there are {test.note}.")
-    elif test.p >= ALPHA:
+    elif test.p >= analysis.settings.alpha:
         sentences.append(
             f"Across problems the order may be chance (Friedman p = {scientific(test.p)})."
         )
     else:
-        close = list(_not_separated(ranks, test))
+        close = list(_not_separated(analysis, ranks, test))
         behind = [method for method in ranks["algorithm"] if method not in close]
         clauses = [f"Across problems the methods differ (Friedman p = {scientific(test.p)})."]
         clauses += [f"Significantly behind: {_joined(behind)}."] * bool(behind)

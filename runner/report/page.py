@@ -20,6 +20,10 @@ PUBLISHED_ENTRIES = 12_000
 PLOT_BYTES = 4_000_000
 JOBS, JOB_CHARACTERS = 50, 20_000
 WORDY = 24  # an entry longer than this is set as text, not as a number
+# The template has a place for each of these. Any other table gets a section of its own.
+PLACED = {*MEASURES, "summary", "paper", "verdicts", "published", "bias", "bias_by_problem"}
+PLACED |= {"outside", "wins", "friedman", "signed_rank", "post_hoc", "ranks"}
+PLACED |= {"against_reference", "standings"}
 
 TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -48,6 +52,7 @@ def page(analysis: Analysis, tables: dict[str, Table], plots: Sequence[Plot]) ->
         answer=conclusions.answer(analysis),
         leaders=leaders and _shortened(leaders),
         tables=shown,
+        other_tables=[name for name in shown if name not in PLACED],
         measures=[name for name in MEASURES if name in shown],
         first_measure="ert" if solved else "median_error",
         plots=_embedded(plots),
@@ -73,7 +78,7 @@ def _shortened(table: Table) -> dict[str, Any]:
                 any(len(text) > WORDY and text[0].isalpha() for text in column)
                 for column in zip(*rows, strict=True)
             ]
-            blocks.append((replace(block, rows=rows), wordy))
+            blocks.append((replace(block, rows=rows, footer=0 if cut else block.footer), wordy))
         if cut:
             break
     return {

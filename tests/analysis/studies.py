@@ -34,11 +34,13 @@ def study(errors, moved=None):
         made[key] += 1
         objective([error + shift] * dimension)
 
-    line = {"name": lambda x: x[0], "label": "line", "box": [0, 1e6], "optimum": 0}
+    line = {"name": lambda x: x[0], "box": [0, 1e6], "optimum": 0}
     job = {
         "algorithms": [{"name": search, "label": label, "script": label} for label in errors],
-        "functions": line | {"optimum_at": 0},
-        "dimensions": list(range(1, len(problems) + 1)),
+        "functions": [
+            line | {"optimum_at": 0, "label": f"line{size}", "dimensions": size}
+            for size in range(1, len(problems) + 1)
+        ],
         "scenarios": ["standard", *([{"name": "moved", "shift": SHIFT}] if moved else [])],
         "seeds": len(problems[0]),
         "stop": {"evaluations": 2},

@@ -6,9 +6,15 @@ Five runs a side can be ordered in 252 ways. With U pairs out of order, the two-
 
 import pytest
 
+from formicary.runner.analysis.statistics import rank_sums
 from tests.analysis.studies import one_problem, ranked
 
 LOW, OVERLAPPING, HIGH = [1, 2, 3, 4, 10], [8, 9, 11, 12, 13], [21, 22, 23, 24, 25]
+
+
+def median_marks(analysis):
+    comparison = analysis.comparison
+    return comparison.marks(analysis.summary["median_error"], comparison.errors, rank_sums).tolist()
 
 
 def test_one_test_alone_needs_no_correction():
@@ -25,7 +31,7 @@ def test_holms_correction_turns_two_narrow_losses_into_ties():
     assert tests["p"].tolist() == pytest.approx([8 / 252] * 2)
     assert tests["p_holm"].tolist() == pytest.approx([16 / 252] * 2)
     assert tests["outcome"].tolist() == ["tie", "tie"]
-    assert comparison.marks(analysis.summary["median_error"]).tolist() == ["best", "tied", "tied"]
+    assert median_marks(analysis) == ["best", "tied", "tied"]
 
 
 def test_the_correction_stays_within_each_problem():
@@ -41,7 +47,7 @@ def test_seeds_that_suffice_for_one_test_are_too_few_for_two():
     assert comparison.against_reference["outcome"].tolist() == ["too few seeds"] * 2
     assert comparison.against_reference[["p", "p_holm"]].isna().all(axis=None)
     assert comparison.wins[["ties", "too_few_seeds"]].to_numpy().tolist() == [[0, 1], [0, 1]]
-    assert comparison.marks(analysis.summary["median_error"]).tolist() == ["best", "", ""]
+    assert median_marks(analysis) == ["best", "", ""]
     assert comparison.ranks["best_or_tied"].tolist() == [1, 0, 0]
 
 

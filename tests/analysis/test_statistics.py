@@ -56,8 +56,10 @@ def test_friedman_and_the_critical_difference():
     f = anova_oneway(list(ranks.T), use_var="equal").statistic
     assert statistic == approx(6 * 2 * (2 * f) / (2 * f + 15))
     assert statistics.friedman(np.full((6, 3), 2.0)) == (0, 1)
-    assert statistics.critical_difference(4, 14) == approx(1.25, abs=0.005)  # Demšar's example
-    assert statistics.critical_difference(18, 57) == approx(
+    assert statistics.critical_difference(4, 14, 0.05) == approx(
+        1.25, abs=0.005
+    )  # Demšar's example
+    assert statistics.critical_difference(18, 57, 0.05) == approx(
         qsturng(0.95, 18, inf) / 2**0.5, rel=2e-3
     )
     assert cliques(np.array([1, 1.5, 2.4, 4.0]), 1) == [(0, 1), (1, 2)]

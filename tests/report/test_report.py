@@ -84,6 +84,9 @@ def test_every_table_comes_in_every_form(odd):
             "bias",
             "bias_by_problem",
             "outside",
+            "signed_rank",
+            "post_hoc",
+            "paper",
         ),
     }
     for name, frame in tables.items():
@@ -200,7 +203,7 @@ def test_the_page_in_a_browser(odd):
         assert captions() == ["3-D, </option>\"'&"]
         assert 0 < page.locator("#plots figure:visible").count() < plots
         page.select_option("#measure", "success_rate")
-        assert page.locator("#comparison td:visible").nth(1).inner_text().endswith("%")
+        assert page.locator("#comparison td:visible").nth(1).inner_text().endswith("/6")
         page.set_viewport_size({"width": 400, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth <= 400")
     assert trouble == []
@@ -219,8 +222,8 @@ def test_the_bold_entry_is_the_best_number_in_its_own_table(cli):
         return Path(f"out/report/tables/{name}.md").read_text().splitlines()[-1]
 
     assert row("median_error") == "| line | **0.145** | 8.5 |"
-    assert row("success_rate") == "| line | 0% | **10%** |"
-    assert row("ert").startswith("| line | inf | **905 ")
+    assert row("success_rate") == "| line | <ins>0/10</ins> | **1/10** |"
+    assert row("ert").startswith("| line | <ins>inf</ins> | **905 ")
 
 
 def test_what_is_missing_stands_at_the_top(cli):

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..tables.table import NEAR, Table
 
-FORMULA_START = re.compile(r"[=+\-@\t\r]")
+FORMULA_START = re.compile(r"[=+\-].|[@\t\r]", re.DOTALL)  # a sign alone is no formula
 NUMBER = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?")
 MARKDOWN_SYNTAX = re.compile(r"([\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_]))")
 

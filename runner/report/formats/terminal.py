@@ -10,9 +10,11 @@ from ...analysis.comparison import BEST, TIED
 from .. import conclusions
 from ..tables.numbers import factor, percent, precise, scientific, short_count
 from .terminal_published import published_lines
+from .terminal_ranking import one_screen
 from .text_layout import line, wrapped
 
 MOST_CELLS = 150
+MOST_LINES = 50  # a job whose cells need more is summed up on one screen
 SPREAD = ("best", "median", "mean", "worst", "std")
 ERROR_WIDTHS, VALUE_WIDTHS = (4, 4, 7, 7, 7, 7, 7, 5, 5, 5), (4, 13, 13, 13, 13, 7)
 SIGNS = {BEST: "*", TIED: "="}
@@ -28,6 +30,8 @@ def summary_text(analysis: Analysis) -> str:
         body = [*published_lines(analysis, _unjudged(analysis))]
     else:
         body = [*_summary(analysis), *_bias(analysis)]
+        if "\n".join(body).count("\n") >= MOST_LINES:
+            return "\n".join(one_screen(analysis)) + "\n"
     closing = [" ".join(conclusions.answer(analysis)), *conclusions.caveats(analysis)]
     return "\n".join([*body, "", *map(wrapped, closing)]).strip("\n") + "\n"
 

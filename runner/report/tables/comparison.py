@@ -1,29 +1,35 @@
 """The comparison tables: problems down, methods across, by dimension and scenario."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from math import isfinite, isnan
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ...analysis import fairness, order, statistics
 from ...analysis.analysis import Analysis
 from ...analysis.cells import PROBLEM
-from ...analysis.comparison import BEST, TIED, UNTESTED
-from .numbers import NOTHING, count, percent, precise, scientific
+from ...analysis.comparison import BEST, TIED
+from ...analysis.statistics import Array, Test
+from .numbers import NOTHING, count, precise, scientific
 from .table import NEAR, STRONG, Block, Table
 
 MARKS = {BEST: STRONG, TIED: NEAR}
-NOTE = (
-    "Bold: the best. Underlined: not significantly worse (rank-sum test, Holm's correction, 5%). "
-    "Errors under the target count as tied; among those runs, fewer evaluations is better."
-)
+OBJECTIONS = {
+    fairness.UNEQUAL_BUDGETS: "the methods were allowed unequal numbers of evaluations",
+    fairness.WRONG_OPTIMUM: "a run beat the stated optimum",
+}
 
 
 class Measure(NamedTuple):
     column: str
     title: str
     show: Callable[[Any], str]
+    samples: Callable[[Analysis], dict[int, Array]]  # what the number is computed from
+    test: Test
+    test_name: str
     without_optimum: str | None = None  # the column that stands in where there is no error
 
 
@@ -44,31 +50,155 @@ def _ert(row: Any) -> str:
     return f"{count(row.ert)} [{count(row.ert_low)}; {count(row.ert_high)}]"
 
 
+def _successes(row: Any) -> str:
+    if isnan(row.success_rate):
+        return NOTHING
+    return f"{round(row.success_rate * row.runs)}/{row.runs}"
+
+
+def _error_samples(analysis: Analysis) -> dict[int, Array]:
+    return analysis.comparison.errors
+
+
+def _success_samples(analysis: Analysis) -> dict[int, Array]:
+    return order.by_cell(analysis.experiment.runs["success"], analysis.experiment)
+
+
+def _ert_samples(analysis: Analysis) -> dict[int, Array]:
+    runs = analysis.experiment.runs
+    spent = runs["evaluations_to_target"].fillna(runs["evaluations"])
+    return order.by_cell(pd.concat([spent, runs["success"]], axis=1), analysis.experiment)
+
+
+def _evaluation_samples(analysis: Analysis) -> dict[int, Array]:
+    return {cell: runs[runs[:, 1] > 0, 0] for cell, runs in _ert_samples(analysis).items()}
+
+
 MEASURES = {
-    "ert": Measure("ert", "Expected running time (ERT), with its 95% bootstrap interval", _ert),
-    "median_error": Measure("median_error", "Median error", _median, "median_value"),
-    "mean_error": Measure("mean_error", "Mean error ± standard deviation", _mean, "mean_value"),
-    "success_rate": Measure("success_rate", "Success rate", lambda row: percent(row.success_rate)),
+    "ert": Measure(
+        "ert",
+        "Expected running time (ERT), with its 95% bootstrap interval",
+        _ert,
+        _ert_samples,
+        statistics.equal_erts,
+        "t-test on the successes per evaluation",
+    ),
+    "median_error": Measure(
+        "median_error",
+        "Median error",
+        _median,
+        _error_samples,
+        statistics.rank_sums,
+        "rank-sum test on the final errors",
+        "median_value",
+    ),
+    "mean_error": Measure(
+        "mean_error",
+        "Mean error ± standard deviation",
+        _mean,
+        _error_samples,
+        statistics.equal_means,
+        "Welch's t-test on the final errors",
+        "mean_value",
+    ),
+    "success_rate": Measure(
+        "success_rate",
+        "Success rate: runs that reach the target / all runs",
+        _successes,
+        _success_samples,
+        statistics.fisher,
+        "Fisher's exact test",
+    ),
     "evaluations_to_target": Measure(
         "median_evaluations_to_target",
         "Median evaluations to the target, over the runs that reach it",
         lambda row: count(row.median_evaluations_to_target),
+        _evaluation_samples,
+        statistics.rank_sums,
+        "rank-sum test on those evaluations",
     ),
 }
 
 
 def comparison_tables(analysis: Analysis) -> Iterator[Table]:
+    has_target = analysis.summary["success_rate"].notna().any()
+    for name, measure in MEASURES.items():
+        if measure.without_optimum or has_target:
+            yield _table(name, measure, analysis)
+
+
+def objections_note(analysis: Analysis) -> str:
+    """Sentences to end a caption with, if some problems have no winner."""
+    comparison, note = analysis.comparison, ""
+    for objection, why in OBJECTIONS.items():
+        names = comparison.cells["function"][comparison.objection == objection].unique()
+        if len(names):
+            where = ", ".join(names[:3]) + " and others" * (len(names) > 3)
+            note += f" Nothing is marked or ranked where {why} ({where})."
+    return note
+
+
+def pivot(cells: pd.DataFrame, values: pd.Series, methods: list[str]) -> pd.DataFrame:
+    """A row for each problem: its name, then a value for each method."""
+    problems = cells[PROBLEM].drop_duplicates().reset_index(drop=True)
+    return pd.concat([problems, wide(cells, values, methods)], axis=1)
+
+
+def wide(cells: pd.DataFrame, values: pd.Series, methods: list[str]) -> pd.DataFrame:
+    problems = pd.MultiIndex.from_frame(cells[PROBLEM].drop_duplicates())
+    table = values.set_axis(pd.MultiIndex.from_frame(cells[[*PROBLEM, "algorithm"]])).unstack()
+    table = table.reindex(index=problems, columns=methods)
+    return table.reset_index(drop=True).rename_axis(columns=None)
+
+
+def grid_blocks(
+    cells: pd.DataFrame, methods: list[str], show: Callable[[Any], str], shows_values: bool
+) -> Iterator[tuple[pd.DataFrame, Block]]:
+    """The cells of each dimension and scenario, and their block. `style` holds their marks."""
+    for group, part in cells.groupby(["dimension", "scenario"], sort=False):
+        present = set(part["algorithm"])
+        header = ["function", *(method for method in methods if method in present)]
+        place = {method: index for index, method in enumerate(header[1:], 1)}
+        rows: dict[str, list[str]] = {}
+        marks = {}
+        cell: Any
+        for cell in part.itertuples():
+            if cell.function not in rows:
+                name = cell.function
+                if shows_values and isnan(cell.median_error):
+                    name += " (value, maximized)" if cell.maximize else " (value)"
+                rows[cell.function] = [name, *[NOTHING] * len(place)]
+            rows[cell.function][place[cell.algorithm]] = show(cell)
+            if cell.style:
+                marks[len(rows) - 1, place[cell.algorithm]] = cell.style
+        yield part, Block(header, list(rows.values()), 1, marks, *group)
+
+
+def _table(name: str, measure: Measure, analysis: Analysis) -> Table:
     comparison, methods = analysis.comparison, analysis.experiment.methods
     cells = analysis.summary.assign(maximize=comparison.cells["maximize"])
-    note = NOTE
-    if (comparison.standings["standing"] == UNTESTED).any():
-        note += " Where there are too few seeds for the test, only the best is marked."
-    for name, measure in MEASURES.items():
-        if not measure.without_optimum and cells["success_rate"].isna().all():
-            continue  # no optimum is known, so there is no target
-        marks = comparison.marks(_loss(cells, measure, comparison.tolerance))
-        blocks = _blocks(cells.assign(standing=marks), measure, methods)
-        yield Table(name, measure.title, note, _pivot(cells, measure, methods), blocks)
+    values = cells[measure.column]
+    if measure.without_optimum:
+        values = values.fillna(cells[measure.without_optimum])
+
+    @cache
+    def marked() -> pd.DataFrame:
+        loss = _loss(cells, measure, comparison.tolerance)
+        marks = comparison.marks(loss, measure.samples(analysis), measure.test)
+        return cells.assign(style=marks.map(MARKS).fillna(""))
+
+    def blocks() -> Iterator[Block]:
+        made = grid_blocks(marked(), methods, measure.show, bool(measure.without_optimum))
+        return (block for _, block in made)
+
+    note = (
+        f"Bold: the best. Underlined: not significantly worse ({measure.test_name}, "
+        f"{analysis.settings.describe('all pairs in a row')}). "
+        "With too few seeds for the test, only the best is marked."
+    )
+    note += " Errors under the target count as tied." * bool(measure.without_optimum)
+    note += objections_note(analysis)
+    return Table(name, measure.title, note, pivot(cells, values, methods), blocks)
 
 
 def _loss(cells: pd.DataFrame, measure: Measure, tolerance: pd.Series) -> pd.Series:
@@ -77,39 +207,6 @@ def _loss(cells: pd.DataFrame, measure: Measure, tolerance: pd.Series) -> pd.Ser
     if measure.without_optimum:
         signed = cells[measure.without_optimum] * np.where(cells["maximize"], -1, 1)
         return values.clip(lower=tolerance).fillna(signed)
-    return -values.where(values > 0) if measure.column == "success_rate" else values
-
-
-def _pivot(cells: pd.DataFrame, measure: Measure, methods: list[str]) -> pd.DataFrame:
-    values = cells[measure.column]
-    if measure.without_optimum:
-        values = values.fillna(cells[measure.without_optimum])
-    problems = cells[PROBLEM].drop_duplicates().reset_index(drop=True)
-    wide = values.set_axis(pd.MultiIndex.from_frame(cells[[*PROBLEM, "algorithm"]])).unstack()
-    wide = wide.reindex(index=pd.MultiIndex.from_frame(problems), columns=methods)
-    return pd.concat([problems, wide.reset_index(drop=True)], axis=1).rename_axis(columns=None)
-
-
-def _blocks(
-    cells: pd.DataFrame, measure: Measure, methods: list[str]
-) -> Callable[[], Iterator[Block]]:
-    def blocks() -> Iterator[Block]:
-        for group, part in cells.groupby(["dimension", "scenario"], sort=False):
-            present = set(part["algorithm"])
-            header = ["function", *(method for method in methods if method in present)]
-            place = {method: index for index, method in enumerate(header[1:], 1)}
-            rows: dict[str, list[str]] = {}
-            marks = {}
-            cell: Any
-            for cell in part.itertuples():
-                if cell.function not in rows:
-                    name = cell.function
-                    if measure.without_optimum and isnan(cell.median_error):
-                        name += " (value, maximized)" if cell.maximize else " (value)"
-                    rows[cell.function] = [name, *[NOTHING] * len(place)]
-                rows[cell.function][place[cell.algorithm]] = measure.show(cell)
-                if cell.standing in MARKS:
-                    marks[len(rows) - 1, place[cell.algorithm]] = MARKS[cell.standing]
-            yield Block(header, list(rows.values()), 1, marks, *group)
-
-    return blocks
+    if measure.column == "success_rate":  # a row with no success has no best
+        return -values.where(values.groupby([cells[key] for key in PROBLEM]).transform("max") > 0)
+    return values

@@ -1,33 +1,33 @@
 """Every table of the report: its name, its title, how to read it and its columns."""
 
 from collections.abc import Iterator
-from math import isnan
 
 from ...analysis import bias
 from ...analysis.analysis import Analysis
-from ...analysis.comparison import BEST, TIED, UNTESTED
 from .comparison import comparison_tables
-from .numbers import count, factor, fixed, percent, precise, scientific
+from .numbers import count, factor, percent, precise, scientific
+from .paper import paper_table
 from .published import published_tables
-from .table import ALARM, NEAR, STRONG, Column, Table, listing
+from .statistics import FUNCTION, METHOD, p_column, statistics_tables
+from .table import ALARM, STRONG, Column, Table, listing
 
-
-def _p(value: float) -> str:
-    return UNTESTED if isnan(value) else scientific(value)
-
-
-METHOD, FUNCTION = Column("algorithm", "method"), Column("function", "function")
+ADDED_LAST = ("signed_rank", "post_hoc", "paper")  # programs rely on the order of the others
 SCENARIO = Column("scenario", "scenario")
-TEST = [Column("a12", "A12", fixed), Column("p_holm", "p (Holm)", _p)]
 
 
 def all_tables(analysis: Analysis) -> dict[str, Table]:
     """The tables by name: the summary, and every other table that has rows."""
     tables = [_summary(analysis)]
     if len(analysis.summary):
-        tables += [*comparison_tables(analysis), *_statistics(analysis), *_robustness(analysis)]
+        tables += [
+            *comparison_tables(analysis),
+            *statistics_tables(analysis),
+            *_robustness(analysis),
+        ]
+        tables.append(paper_table(analysis))
     if len(analysis.published):
         tables += published_tables(analysis)
+    tables.sort(key=lambda table: table.name in ADDED_LAST)
     return {table.name: table for table in tables if len(table.frame) or table.name == "summary"}
 
 
@@ -47,84 +47,13 @@ def _summary(analysis: Analysis) -> Table:
     return listing("summary", "Every cell", note, summary, columns, 2)
 
 
-def _statistics(analysis: Analysis) -> Iterator[Table]:
-    comparison = analysis.comparison
-    if comparison.cells["algorithm"].nunique() < 2:
-        return
-    a12 = "A12 is the chance that one of the method's runs beats one of {}; ties count half."
-    yield listing(
-        "standings",
-        "Each method against the best, problem by problem",
-        a12.format("the best's"),
-        comparison.standings,
-        [
-            FUNCTION,
-            METHOD,
-            Column("rank", "rank", count),
-            *TEST[:1],
-            Column("p_holm", "p (Holm)", scientific),
-            Column("standing", "standing"),
-        ],
-        2,
-        ("standing", {BEST: STRONG, TIED: NEAR}),
-    )
-    yield listing(
-        "against_reference",
-        f"Each method against {comparison.reference}, problem by problem",
-        a12.format("the reference's"),
-        comparison.against_reference,
-        [FUNCTION, METHOD, *TEST, Column("outcome", "outcome")],
-        2,
-        ("outcome", {"win": STRONG}),
-    )
-    outcomes = ["wins", "ties", "losses"] + ["too_few_seeds"] * bool(
-        comparison.wins["too_few_seeds"].any()
-    )
-    yield listing(
-        "wins",
-        f"Wins, ties and losses against {comparison.reference}",
-        "Problems on which the method is significantly better, not different, or worse.",
-        comparison.wins,
-        [METHOD, *(Column(name, name.replace("_", " ")) for name in outcomes)],
-        1,
-    )
-    yield listing(
-        "ranks",
-        "Mean ranks",
-        "Rank 1 is the best. Only problems on which every method has runs are counted.",
-        comparison.ranks,
-        [
-            METHOD,
-            Column("mean_rank", "mean rank", fixed),
-            Column("best_or_tied", "best, or tied with it"),
-            Column("problems", "of problems"),
-        ],
-        1,
-    )
-    yield listing(
-        "friedman",
-        "Friedman's test across problems",
-        "Mean ranks that differ by more than the critical difference differ significantly "
-        "(Nemenyi, 5%). One function in several settings counts as several problems, although "
-        "they are not independent.",
-        comparison.friedman,
-        [
-            *(Column(name, name) for name in ("dimension", "scenario", "methods", "problems")),
-            Column("statistic", "statistic", fixed),
-            Column("p", "p", scientific),
-            Column("critical_difference", "critical difference", fixed),
-            Column("note", "finding"),
-        ],
-        2,
-    )
-
-
 def _robustness(analysis: Analysis) -> Iterator[Table]:
+    level = analysis.settings.describe("a method's problems")
     rule = (
-        "A problem is flagged when the loss is significant (rank-sum test, Holm's correction, 5%) "
+        f"A problem is flagged when the loss is significant (rank-sum test, {level}) "
         f"and large: a median error {bias.LARGE_ERROR_FACTOR:g} times greater, or "
         f"{bias.LARGE_EVALUATION_FACTOR:g} times the evaluations to the target. "
-        "Errors under the target count as the target."
+        "Errors under the target count as the target. Bold: flagged."
     )
     yield listing(
         "bias",
@@ -156,7 +85,7 @@ def _robustness(analysis: Analysis) -> Iterator[Table]:
             Column("moved_error", "moved", scientific),
             Column("error_factor", "error", factor),
             Column("evaluation_factor", "evaluations", factor),
-            TEST[1],
+            p_column(analysis.settings, in_words=True),
             Column("flagged", "flagged", lambda flagged: "yes" if flagged else "no"),
         ],
         2,

@@ -1,0 +1,74 @@
+"""A large job on one screen: the ranking, the conclusion and the warnings."""
+
+import textwrap
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ...analysis import bias
+from ...analysis.analysis import Analysis
+from ...analysis.comparison import ALL
+from ...text import counted
+from .. import conclusions
+from ..tables.numbers import NOTHING, fixed, percent
+from .text_layout import WIDTH, line, wrapped
+
+SCREEN = 21  # of a terminal's 24 lines; the report's address and the prompt follow
+LEAST_RANKING = 5  # lines that the warnings leave to the ranking
+WIDTHS = (7, 9, 14, 7)
+
+
+def one_screen(analysis: Analysis) -> list[str]:
+    headline, *details = conclusions.answer(analysis)
+    warnings = [wrapped(text).splitlines() for text in conclusions.caveats(analysis)]
+    answer = wrapped(" ".join([headline, *details])).splitlines()
+    if len(answer) + sum(map(len, warnings)) > SCREEN - LEAST_RANKING - 1:
+        answer = wrapped(headline).splitlines()
+    closing = ["", *answer, *_fitted(warnings, SCREEN - LEAST_RANKING - 1 - len(answer))]
+    header, *methods = _ranking(analysis)
+    room = SCREEN - len(closing) - 1
+    if len(methods) > room:
+        more = counted(len(methods) - room + 1, "more method")
+        methods[room - 1 :] = [f"... and {more} in the report"]
+    return [header, *methods, *closing]
+
+
+def _fitted(warnings: list[list[str]], room: int) -> list[str]:
+    """Shorten the longest warnings first, so that as many as possible are seen."""
+    for most in range(max(map(len, warnings), default=1), 0, -1):
+        texts = [" ".join(warning) for warning in warnings]
+        lines = [
+            part
+            for text in texts
+            for part in textwrap.wrap(text, WIDTH, max_lines=most, break_on_hyphens=False)
+        ]
+        if len(lines) <= room:
+            return lines
+    more = counted(len(lines) - room + 1, "more warning")
+    return [*lines[: room - 1], f"... and {more} in the report"]
+
+
+def _ranking(analysis: Analysis) -> Iterator[str]:
+    ranks = analysis.comparison.ranks
+    ranks = ranks[(ranks["dimension"] == ALL) & ranks["mean_rank"].notna()]
+    ranked = {row["algorithm"]: row for row in ranks.to_dict("records")}
+    biased = set(analysis.bias["algorithm"][analysis.bias["verdict"] == bias.BIASED])
+    success = _success_rates(analysis.summary)
+    yield line("", ("", "mean rank", "best or tied", "success"), WIDTHS)
+    for method in ranked or analysis.experiment.methods:
+        row = ranked.get(method)
+        entries = (
+            "BIASED" * (method in biased),
+            fixed(row["mean_rank"]) if row else NOTHING,
+            f"{row['best_or_tied']} of {row['problems']}" if row else NOTHING,
+            percent(success.get(method, float("nan"))),
+        )
+        room = WIDTH - sum(WIDTHS) - len(WIDTHS)
+        name = method if len(method) <= room else f"{method[: room - 23]}...{method[-20:]}"
+        yield line(name, entries, WIDTHS)
+
+
+def _success_rates(summary: pd.DataFrame) -> pd.Series:
+    judged = summary[summary["success_rate"].notna()]
+    successes = (judged["success_rate"] * judged["runs"]).groupby(judged["algorithm"]).sum()
+    return successes / judged.groupby("algorithm")["runs"].sum()
