@@ -54,5 +54,5 @@ def settings_of(
         chosen |= keys
     if reference is not None:
         chosen["reference"] = choose("method", reference, experiment.methods)
-    given = {"alpha": alpha, "correction": correction}
+    given: dict[str, Any] = {"alpha": alpha, "correction": correction}
     return Settings(**chosen | {key: value for key, value in given.items() if value is not None})

@@ -61,11 +61,12 @@ def fisher(pairs: Pairs) -> Tests:
     return result
 
 
-def equal_means(pairs: Pairs) -> Tests:
+def equal_means(pairs: Pairs, cautious: bool = False) -> Tests:
     """Welch's t-tests, with two guards for errors, which are far from normal.
 
     The p-value is at least Student's, which matters only for samples of unequal size, and at
     least what a permutation test could give. A sample with an infinite value is not tested.
+    `cautious` takes the degrees of freedom from the smaller sample alone.
     """
     result = _untested(len(pairs))
     batches = defaultdict(list)
@@ -81,10 +82,11 @@ def equal_means(pairs: Pairs) -> Tests:
             both /= np.abs(both).max(axis=1, keepdims=True)  # so that no square overflows
             moments = [*_moments(both[:, :n]), *_moments(both[:, n:])]
             welch, student = (
-                stats.ttest_ind_from_stats(*moments, equal_var=pooled).pvalue
-                for pooled in (False, True)
+                stats.ttest_ind_from_stats(*moments, equal_var=pooled) for pooled in (False, True)
             )
-        result.p[batch] = np.nan_to_num(np.maximum(welch, student), nan=1.0).clip(_least_p(n, m))
+        welch_p = 2 * stats.t.sf(abs(welch.statistic), min(n, m) - 1) if cautious else welch.pvalue
+        p = np.maximum(welch_p, student.pvalue)
+        result.p[batch] = np.nan_to_num(p, nan=1.0).clip(_least_p(n, m))
         result.least_p[batch] = np.where(finite, _least_p(n, m), 1)
     return result
 
@@ -100,7 +102,8 @@ def equal_erts(pairs: Pairs) -> Tests:
         spent, successes = first.sum(axis=0) + second.sum(axis=0)
         weights = np.array([-successes / max(spent, 1), 1])
         excesses.append(((first * weights).sum(axis=1), (second * weights).sum(axis=1)))
-    return equal_means(excesses)
+    # Failed runs all have one excess, which makes the plain t-test find too many differences.
+    return equal_means(excesses, cautious=True)
 
 
 def signed_rank(gains: Array) -> tuple[float, float, float]:

@@ -133,7 +133,7 @@ def test_shared_seeds_are_named_and_warned_of(cli):
 
 def test_a_large_job_ends_with_one_screen(cli):
     methods = [{"name": "de", "label": f"de{n}", "members": 10 + n} for n in range(25)]
-    job = {"algorithms": methods, "dimensions": [2, 3, 4], "seeds": 1, "seeding": "shared"}
+    job = {"algorithms": methods, "dimensions": [2, 3, 4, 5], "seeds": 1, "seeding": "shared"}
     run_here(JOB | job, "out")
     shown = cli("report", "out", "--plots", 0).out
     assert len(shown.splitlines()) < 24

@@ -14,7 +14,7 @@ from .terminal_ranking import one_screen
 from .text_layout import line, wrapped
 
 MOST_CELLS = 150
-MOST_LINES = 50  # a job whose cells need more is summed up on one screen
+MOST_LINES = 100  # a job whose cells need more is summed up on one screen
 SPREAD = ("best", "median", "mean", "worst", "std")
 ERROR_WIDTHS, VALUE_WIDTHS = (4, 4, 7, 7, 7, 7, 7, 5, 5, 5), (4, 13, 13, 13, 13, 7)
 SIGNS = {BEST: "*", TIED: "="}

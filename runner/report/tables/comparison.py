@@ -171,7 +171,7 @@ def grid_blocks(
             rows[cell.function][place[cell.algorithm]] = show(cell)
             if cell.style:
                 marks[len(rows) - 1, place[cell.algorithm]] = cell.style
-        yield part, Block(header, list(rows.values()), 1, marks, *group)
+        yield part, Block(header, list(rows.values()), 1, marks, group[0], group[1])
 
 
 def _table(name: str, measure: Measure, analysis: Analysis) -> Table:
