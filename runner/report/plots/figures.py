@@ -172,7 +172,7 @@ def parameter_ranks(axes: Axes, table: pd.DataFrame, styles: Styles) -> None:
     numeric = all(not isinstance(value, str) and np.isfinite(value) for value in values)
     places = {value: value if numeric else index for index, value in enumerate(values)}
     for algorithm, own in table.groupby("algorithm", sort=False):
-        style = styles.line(str(algorithm)) | ({} if numeric else {"linestyle": "none"})
+        style: Any = styles.line(str(algorithm)) | ({} if numeric else {"linestyle": "none"})
         axes.plot([places[value] for value in own["value"]], own["mean_rank"], **style)
     if numeric and 0 < 30 * min(values) <= max(values):
         axes.set_xscale("log")

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from math import ceil, floor, log10
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -89,7 +89,7 @@ def _draw_panel(axes: Axes, panel: Panel, styles: Styles, letters: int) -> None:
         axes.yaxis.set_major_formatter("{x:.4g}")
     _few_ticks(axes, "x")
     for method, curve in panel.curves.items():
-        style = styles.line(method) | {"linewidth": 0.9, "markersize": 2.5}
+        style: Any = styles.line(method) | {"linewidth": 0.9, "markersize": 2.5}
         style["markevery"] = slice(-1, None, -max(1, len(curve.median) // 4))
         axes.plot(curve.evaluations, panel.scale.place(curve.median), **style)
     axes.tick_params(labelsize=TYPE - 0.5, length=2, pad=1.5)

@@ -67,7 +67,7 @@ class Styles:
 
 def legend(owner: Figure | Axes, methods: Sequence[str], **options: Any) -> None:
     handles = [Line2D([], [], **Styles(methods).line(method)) for method in methods]
-    owner.legend(handles, list(map(short, methods)), **{"handlelength": 3.2} | options)
+    owner.legend(handles, list(map(short, methods)), handlelength=3.2, **options)
 
 
 @contextmanager
