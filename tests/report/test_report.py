@@ -382,8 +382,9 @@ def test_numbers_are_short_and_never_round_to_all_or_none():
 
 
 def test_a_problem_that_one_method_never_ran_is_no_win(cli):
-    run_here(SMALL | {"algorithms": "random", "functions": ["sphere", "ackley", "levy"]}, "a")
-    run_here(SMALL | {"algorithms": "dasa"}, "b")
+    job = SMALL | {"stop": {"evaluations": 2000}}  # enough for dasa to win with any seed
+    run_here(job | {"algorithms": "random", "functions": ["sphere", "ackley", "levy"]}, "a")
+    run_here(job | {"algorithms": "dasa"}, "b")
     cli("merge", "a", "b", "--out", "out", "--no-report")
     assert "than every other method on 1." in " ".join(
         cli("report", "out", "--plots", 0).out.split()
