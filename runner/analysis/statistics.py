@@ -13,7 +13,6 @@ from scipy import stats
 Array = NDArray[np.float64]
 Pairs = Sequence[tuple[Array, Array]]
 
-ALPHA = 0.05
 EXACT_UP_TO = 8  # as in SciPy: exact if either sample is this small, and no two values are tied
 FRIEDMAN_METHODS, FRIEDMAN_PROBLEMS = 3, 5
 

@@ -13,7 +13,6 @@ from ...analysis import curves
 from ...analysis.analysis import Analysis
 from ...analysis.comparison import ALL
 from ...analysis.parameters import parameter_ranks
-from ...analysis.statistics import ALPHA
 from ...text import counted
 from . import figures
 from .figures import ErrorAxis, ValueAxis
@@ -57,7 +56,11 @@ class Drawings:
         if len(tests) and tests["p"].notna().iloc[0] and len(ranks) <= MOST_METHODS:
             test = tests.iloc[0]
             title, gap = f"Mean ranks on {test['problems']} problems", test["critical_difference"]
-            caution = "" if test["p"] < ALPHA else " (Friedman's test shows no difference)"
+            caution = (
+                ""
+                if test["p"] < analysis.settings.alpha
+                else " (Friedman's test shows no difference)"
+            )
             means = dict(zip(ranks["algorithm"], ranks["mean_rank"], strict=True))
             draw = partial(figures.critical_difference, ranks=means, gap=gap, styles=self.styles)
             bars = len(figures.cliques(ranks["mean_rank"].to_numpy(), gap))

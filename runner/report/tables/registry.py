@@ -7,11 +7,17 @@ from ...analysis.analysis import Analysis
 from .comparison import comparison_tables
 from .numbers import count, factor, percent, precise, scientific
 from .paper import paper_table
+from .parameters import parameter_tables
 from .published import published_tables
 from .statistics import FUNCTION, METHOD, p_column, statistics_tables
 from .table import ALARM, STRONG, Column, Table, listing
 
-ADDED_LAST = ("signed_rank", "post_hoc", "paper")  # programs rely on the order of the others
+ADDED_LAST = (
+    "parameters",
+    "signed_rank",
+    "post_hoc",
+    "paper",
+)  # programs rely on the order of the others
 SCENARIO = Column("scenario", "scenario")
 
 
@@ -24,7 +30,7 @@ def all_tables(analysis: Analysis) -> dict[str, Table]:
             *statistics_tables(analysis),
             *_robustness(analysis),
         ]
-        tables.append(paper_table(analysis))
+        tables += [paper_table(analysis), *parameter_tables(analysis)]
     if len(analysis.published):
         tables += published_tables(analysis)
     tables.sort(key=lambda table: table.name in ADDED_LAST)
