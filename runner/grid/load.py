@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import JobError, Place
 from ..job import doubts, job_file
 from ..job.job_lines import line_of
-from ..job.model import validate
+from ..job.model import Job, validate
 from ..job.values import is_blank
 from ..text import plain
 from ..usercode.file_code import one_job
@@ -31,12 +31,24 @@ def load_grid(source: JobSource | None, overrides: Mapping[str, Any] | None = No
     table = _overridden(table, overrides)
     try:
         job = validate(table)
+        if "algorithms" in overrides:
+            job = _without_absent_reference(job)
         grid = expand(job, lambda key: Path() if key in overrides else folder)
     except JobError as error:
         in_file = file and not _is_overridden(error.place, overrides)
         raise _located(error, file if in_file else None) from None
     notes = [*(file.notes if file else ()), *doubts.lists_read_as_numbers(table), *grid.notes]
     return replace(grid, notes=list(dict.fromkeys(notes)))
+
+
+def _without_absent_reference(job: Job) -> Job:
+    """Flags may replace a job's methods, and with them the one that its report compares against."""
+    if not job.report or job.report.reference is None:
+        return job
+    names = [entry.label or entry.name for entry in job.algorithms if not entry.model_extra]
+    if plain(job.report.reference) in (plain(str(name)) for name in names):
+        return job
+    return job.model_copy(update={"report": job.report.model_copy(update={"reference": None})})
 
 
 def _overridden(table: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

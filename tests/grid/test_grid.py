@@ -312,3 +312,9 @@ def test_a_key_that_the_stop_rule_gains_changes_no_id_while_it_is_unset():
         for patience in (None, 5)
     ]
     assert ids[0] == released.id != ids[1]
+
+
+def test_flags_that_replace_the_reference_method_drop_it():
+    job = BASE | {"algorithms": ["de", "pso"], "report": {"reference": "pso"}}
+    assert load_grid(job, {"algorithms": ["abc", "PSO"]}).job["report"] == {"reference": "pso"}
+    assert not load_grid(job, {"algorithms": ["abc", "de"]}).job["report"]
