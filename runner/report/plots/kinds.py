@@ -58,7 +58,7 @@ class Drawings:
             title, gap = f"Mean ranks on {test['problems']} problems", test["critical_difference"]
             caution = (
                 ""
-                if test["p"] < analysis.settings.alpha
+                if test["p"] < self.analysis.settings.alpha
                 else " (Friedman's test shows no difference)"
             )
             means = dict(zip(ranks["algorithm"], ranks["mean_rank"], strict=True))
