@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis import bias, fairness, verdicts
+from ..analysis import bias, fairness
 from ..analysis.analysis import Analysis
 from ..analysis.comparison import ALL, UNTESTED, WORSE
 from ..store.failures import summarize
 from ..text import counted
 from .tables.comparison import OBJECTIONS
 from .tables.numbers import percent, scientific
+from .tables.published import headline
 from .tables.table import Column, Table, listing
 
 
@@ -79,7 +80,7 @@ def _beaten_optima(analysis: Analysis) -> Iterator[str]:
 def answer(analysis: Analysis) -> list[str]:
     """The sentences that open a report. The first is its headline."""
     if len(analysis.published):
-        return _reproduction(analysis.published)
+        return headline(analysis.published)
     comparison, summary = analysis.comparison, analysis.summary
     if summary.empty:
         return ["No run has finished yet."]
@@ -185,24 +186,6 @@ def _alone(summary: pd.DataFrame) -> list[str]:
         f"{name} reached the target in {percent(share)} of {counted(judged['runs'].sum(), 'run')}.",
         alone,
     ]
-
-
-def _reproduction(published: pd.DataFrame) -> list[str]:
-    own = published[published["role"] == verdicts.MAIN]
-    found = own["verdict"].value_counts()
-    kinds = (verdicts.REPRODUCED, verdicts.BETTER, verdicts.WORSE, verdicts.DIFFERS)
-    same, better, worse, differ = (int(found.get(kind, 0)) for kind in kinds)
-    judged = same + better + worse + differ
-    rest = f"Measured here: {better:,} better than published, {worse:,} worse"
-    sentences = [
-        f"{same:,} of {judged:,} published figures reproduce.",
-        rest + (f", {differ:,} different with neither direction better." if differ else "."),
-    ]
-    if not_run := int(found.get(verdicts.NOT_RUN, 0)):
-        sentences.append(f"Not measured: {not_run:,}.")
-    if own["provisional"].any():
-        sentences.append("Provisional: some runs were fewer or shorter than the paper's.")
-    return sentences
 
 
 def _joined(names: Sequence[str]) -> str:
