@@ -78,10 +78,16 @@ class Benchmark:
     instances: bool = False
     revision: int = 1
 
+    # Fields after the first release go below, with a default that is the old behaviour.
+    dimensions: tuple[int, ...] | None = None  # the only ones that its data covers
+
     def refuses(self, dimension: int) -> str | None:
         """Why the function does not exist in this dimension, if it does not."""
         if self.dimension is not None and dimension != self.dimension:
             return f"{self.name} exists in {self.dimension} dimensions only"
+        if self.dimensions and dimension not in self.dimensions:
+            sizes = ", ".join(map(str, self.dimensions))
+            return f"{self.name} exists in {sizes} dimensions only"
         if dimension < self.min_dimension:
             return f"{self.name} needs at least {self.min_dimension} dimensions"
         if self.max_dimension is not None and dimension > self.max_dimension:

@@ -1,5 +1,9 @@
-"""The identity of an object that is handed over in Python, and so has no file."""
+"""How format 1 knew an object that is handed over in Python. It must never change.
 
+New runs use `state.py`. This finds the runs of older folders, and the modules that must travel.
+"""
+
+import dataclasses
 import hashlib
 import sys
 import types
@@ -9,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..._moved import released_name
+from ...functions import Benchmark
 from .origin import is_own_module
 
 
@@ -65,7 +70,7 @@ class Fingerprint:
         elif hasattr(item, "__wrapped__"):  # caches, static methods and other decorators
             yield item.__wrapped__
         else:
-            yield _pickled_state(item)
+            yield _as_first_released(item, _pickled_state(item))
 
     def _definition(self, item: types.FunctionType | type) -> Iterator[object]:
         own = self._note_own(item.__module__)
@@ -103,6 +108,15 @@ def _names(code: types.CodeType) -> Iterator[str]:
 def _public(namespace: Mapping[str, Any]) -> dict[str, Any]:
     wanted = ("__call__", "__init__", "__post_init__")
     return {k: v for k, v in namespace.items() if not k.startswith("__") or k in wanted}
+
+
+def _as_first_released(item: object, state: Any) -> object:
+    """A `Benchmark` has gained fields since, which an old id does not hold."""
+    if not isinstance(item, Benchmark):
+        return state
+    names = [spec.name for spec in dataclasses.fields(Benchmark)]
+    added = names[names.index("revision") + 1 :]
+    return (*state[:2], {k: v for k, v in state[2].items() if k not in added}, *state[3:])
 
 
 def _pickled_state(item: object) -> object:
