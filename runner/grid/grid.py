@@ -84,7 +84,8 @@ def expand(job: Job, folder_of: Callable[[str], Path]) -> Grid:
     for method in methods:
         if method.needs_budget and any(problem.stop.evaluations is None for problem in problems):
             raise JobError(
-                f"{method.label} does not yield, so it needs a limit on `evaluations`", ("stop",)
+                f"{method.label} {method.needs_budget}, so it needs a limit on `evaluations`",
+                ("stop",),
             )
     if fenced := list(
         dict.fromkeys(problem.function for problem in problems if problem.excludes_optimum)

@@ -67,10 +67,12 @@ class Method:
         return not isinstance(self.build(), Sequential)
 
     @cached_property
-    def needs_budget(self) -> bool:
-        """A function that never yields has no iterations to limit."""
+    def needs_budget(self) -> str | None:
+        """Why it cannot run without a limit on evaluations, if it cannot."""
         built = self.build()
-        return isinstance(built, PlainFunction) and not inspect.isgeneratorfunction(built.function)
+        if isinstance(built, PlainFunction) and not inspect.isgeneratorfunction(built.function):
+            return "does not yield"  # so it has no iterations to limit
+        return "plans by its budget" if getattr(built, "needs_budget", False) is True else None
 
     def footprint(self, dimension: int) -> Footprint:
         algorithm = self.build()
