@@ -12,6 +12,7 @@ from .baselines.bee_colony import BeeColony
 from .baselines.cma_es import CMAES
 from .baselines.de import DE
 from .baselines.ga import GA
+from .baselines.ipop_cma_es import IPOPCMAES
 from .baselines.one_plus_one import OnePlusOne
 from .baselines.pso import PSO
 from .baselines.random_search import RandomSearch
@@ -38,6 +39,7 @@ ALGORITHMS: dict[str, type[Algorithm]] = {
     "one-plus-one": OnePlusOne,
     "cma-es": CMAES,
     "random": RandomSearch,
+    "ipop-cma-es": IPOPCMAES,
 }
 
 __all__ = [
