@@ -2,7 +2,7 @@
 
 from . import bbob
 from .benchmark import Benchmark, Problem, UnavailableError
-from .cec import cec2008, cec2019
+from .cec import cec2008, cec2017, cec2019, cec2022
 from .classic import multimodal, planar, small, unimodal
 from .suites import SUITES
 
@@ -17,6 +17,8 @@ CATALOGUE: dict[str, Benchmark] = {
         cec2019.OFFICIAL,
         cec2019.PLAIN,
         bbob.BENCHMARKS,
+        cec2017.BENCHMARKS,
+        cec2022.BENCHMARKS,
     )
     for benchmark in family
 }
