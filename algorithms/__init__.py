@@ -13,6 +13,9 @@ from .baselines.cma_es import CMAES
 from .baselines.de import DE
 from .baselines.ga import GA
 from .baselines.ipop_cma_es import IPOPCMAES
+from .baselines.jso import JSO
+from .baselines.lshade import LSHADE
+from .baselines.lsrtde import LSRTDE
 from .baselines.one_plus_one import OnePlusOne
 from .baselines.pso import PSO
 from .baselines.random_search import RandomSearch
@@ -40,6 +43,9 @@ ALGORITHMS: dict[str, type[Algorithm]] = {
     "cma-es": CMAES,
     "random": RandomSearch,
     "ipop-cma-es": IPOPCMAES,
+    "lshade": LSHADE,
+    "jso": JSO,
+    "lsrtde": LSRTDE,
 }
 
 __all__ = [

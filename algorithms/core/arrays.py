@@ -131,3 +131,19 @@ def squared_norm(x: Array) -> Array:
         square = x * x
         return square[..., 0] + square[..., 1]
     return np.einsum("...i,...i->...", x, x)
+
+
+def scaled_difference(weight: Array, fresh: Array, other: Array) -> Array:
+    """`weight * (fresh - other)`, with one weight a row. It overwrites and returns `fresh`."""
+    fresh -= other
+    fresh *= weight[..., None]
+    return fresh
+
+
+def store_rows(kept: Array, places: Integers, new: Array, where: Mask) -> None:
+    """`kept[run, places[run, i]] = new[run, i]` where the mask is true; the last write stays."""
+    chosen = np.flatnonzero(where)
+    targets = (places + _layout(kept.shape, 1, 2)[0]).take(chosen)
+    rows = new.reshape(where.size, -1).take(chosen, 0)
+    row = _opaque(rows.shape[1] * rows.itemsize)
+    kept.view(row).put(targets, rows.view(row))
