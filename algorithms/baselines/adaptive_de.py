@@ -1,7 +1,7 @@
 """What L-SHADE, jSO and L-SRTDE share: their draws, their crossover and their memory."""
 
 from dataclasses import dataclass
-from math import floor, log
+from math import floor, sqrt
 
 import numpy as np
 
@@ -29,9 +29,8 @@ def planned_size(first: int, share: float) -> float:
 
 
 def shrinking_footprint(first: int) -> Footprint:
-    """Most generations are small, so stacks are planned for the mean generation, not the first."""
-    fall = first - LEAST_MEMBERS
-    return Footprint(round(fall / log(first / LEAST_MEMBERS)) if fall else first, effort=2)
+    """Most generations are small, so stacks are planned for the median one, not the first."""
+    return Footprint(round(sqrt(first * LEAST_MEMBERS)))
 
 
 def other_than(taken: Integers, count: int | Integers, chance: Array) -> Integers:
