@@ -40,6 +40,7 @@ def measure(runs: pd.DataFrame, name: str, reading: dict[str, Any]) -> Measured 
     ratio: two diagnostic counters whose totals are divided.
     counts: "to_target" (the default) or "at_stop", over the successes; or "all_runs".
     errors: "all_runs" (the default) or "successes".
+    zero_below: a final error under this counts as 0.
     """
     cost = float(runs["evaluations"].mean()), float(runs["iterations"].mean())
     if "ratio" in reading:
@@ -75,7 +76,8 @@ def sample(runs: pd.DataFrame, name: str, reading: dict[str, Any]) -> Array | No
         return np.asarray(runs["best_f"], dtype=float)
     chosen = _successes(runs) if reading.get("errors") == "successes" else runs
     if not checkpoint:
-        return np.asarray(chosen["error"], dtype=float)
+        errors = np.asarray(chosen["error"], dtype=float)
+        return np.where(errors < reading.get("zero_below", 0), 0.0, errors)
     counts_taken = list(runs["checkpoint_evaluations"].iloc[0])
     if int(checkpoint) not in counts_taken:
         return None

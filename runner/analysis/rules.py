@@ -5,7 +5,7 @@ To add a rule, put its function in RULES, and name it as `rule` in a table's `re
 
 from collections.abc import Callable
 from decimal import Decimal
-from math import isnan, nan
+from math import isnan, nan, sqrt
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -15,7 +15,8 @@ from .measures import COUNT, RATE, RATIO, SHARE, STATISTICS, VALUE, sample
 
 REPRODUCED, BETTER, WORSE, DIFFERS = "reproduced", "better", "worse", "differs"
 UNDECIDED = "undecided"
-BOOTSTRAP, BINOMIAL, LOOSE = "bootstrap", "binomial", "loose"
+BOOTSTRAP, BINOMIAL, LOOSE, WELCH = "bootstrap", "binomial", "loose", "welch"
+WELCH_LEVEL = 0.01
 MEAN_FACTOR, COUNT_FACTOR, LOOSE_FACTOR, RATE_GAP, NEGLIGIBLE = 2.0, 1.5, 10.0, 0.1, 1e-8
 ROUNDING = 1e-12  # so that a figure exactly on a margin lies within it
 
@@ -26,6 +27,11 @@ RULE = (
     "A figure is better or worse if its interval lies wholly outside, and otherwise undecided. "
     "Extremes, deviations, shares and ratios follow a loose rule: counts and ratios within a "
     "factor 1.5, shares within 0.1, errors within a factor 10 or both under 1e-8."
+)
+WELCH_RULE = (
+    "A mean is reproduced if Welch's two-sided test at 1% does not tell our runs from the "
+    "authors', by their mean, deviation and number of runs; otherwise it is better or worse. "
+    "Errors under 1e-8 count as 0, and a gap within the rounding of the authors' mean as none."
 )
 
 
@@ -42,7 +48,7 @@ class Evidence(NamedTuple):
 
 class Judgement(NamedTuple):
     verdict: str
-    low: float = nan  # the interval: of measured over published, or of the rate itself
+    low: float = nan  # the interval: of measured over published, of their gap, or of a rate
     high: float = nan
 
 
@@ -79,6 +85,33 @@ def by_binomial(evidence: Evidence) -> Judgement:
     return _placed(low, high, margin, below=WORSE, above=BETTER)
 
 
+def by_welch(evidence: Evidence) -> Judgement:
+    """Welch's test, as the confidence interval of our mean minus the authors'."""
+    from scipy.special import stdtrit
+
+    figure, reading = evidence.figure, evidence.figure["reading"]
+    values = sample(evidence.runs, figure["measure"], reading)
+    if values is None or len(values) < 2:
+        return Judgement(UNDECIDED)
+    published, their_runs = Decimal(figure["published"]), int(figure["published_runs"])
+    # The variances of the two means.
+    ours = float(values.var(ddof=1)) / len(values)
+    theirs = float(figure["published_std"]) ** 2 / their_runs
+    reach = 0.0
+    if both := ours + theirs:
+        freedom = 1 / (
+            (ours / both) ** 2 / (len(values) - 1) + (theirs / both) ** 2 / (their_runs - 1)
+        )
+        reach = float(stdtrit(freedom, 1 - WELCH_LEVEL / 2)) * sqrt(both)
+    # Where all runs end in one local minimum, rounding alone would otherwise pass for a gap.
+    rounding = 0.5 * 10.0 ** (published.adjusted() + 1 - reading["digits"]) if published else 0.0
+    gap = float(values.mean()) - float(published)
+    low, high = gap - reach, gap + reach
+    if low <= rounding and high >= -rounding:
+        return Judgement(REPRODUCED, low, high)
+    return Judgement(BETTER if gap < 0 else WORSE, low, high)
+
+
 def loosely(evidence: Evidence) -> Judgement:
     printed = evidence.figure["published"]
     return Judgement(judge(evidence.kind, printed, evidence.measured, evidence.optimum))
@@ -88,6 +121,7 @@ RULES: dict[str, Callable[[Evidence], Judgement]] = {
     BOOTSTRAP: by_bootstrap,
     BINOMIAL: by_binomial,
     LOOSE: loosely,
+    WELCH: by_welch,
 }
 
 

@@ -16,6 +16,7 @@ from .rules import (
     RULE,
     RULES,
     UNDECIDED,
+    WELCH,
     WORSE,
     Evidence,
     judge,
@@ -101,7 +102,10 @@ def _row(figure: Row, cells: list[Any], control_cells: list[Any]) -> Row:
     if not figure["judged"]:
         return row | {"verdict": NOT_JUDGED}
     rule = rule_of(figure)
-    row |= RULES[rule](found[0])._asdict() | {"rule": rule, "control_verdict": NOT_RUN}
+    row |= RULES[rule](found[0])._asdict() | {"rule": rule}
+    if rule == WELCH:  # a test against the authors' own runs has no control
+        return row
+    row["control_verdict"] = NOT_RUN
     if control := _measured(figure, control_cells):
         row |= {"control": control[0].measured, "control_verdict": RULES[rule](control[0]).verdict}
     return row | {UNINFORMATIVE: row["verdict"] == row["control_verdict"] == REPRODUCED}

@@ -96,7 +96,12 @@ def plan(
 
 
 def reproduce(
-    paper: Annotated[str, typer.Argument(help="araco, psaco, gaco, dasa, lifecycle, or all.")],
+    paper: Annotated[
+        str,
+        typer.Argument(
+            help="araco, psaco, gaco, dasa, lifecycle, or all five; or jso, lshade or lsrtde."
+        ),
+    ],
     table: Annotated[
         list[str] | None, typer.Option("--table", "-t", metavar="T", help="Only this table.")
     ] = None,

@@ -31,6 +31,12 @@ class Protocol:
 
 
 def papers() -> dict[str, Row]:
+    """The five ant papers, which `all` means."""
+    return {key: paper for key, paper in _bundled().items() if not paper.get("rival")}
+
+
+def _bundled() -> dict[str, Row]:
+    """Those, and the rivals whose authors' results ours are checked against."""
     paths = sorted(BUNDLED.glob("*/paper.toml"))
     return {path.parent.name: tomllib.loads(path.read_text(encoding="utf-8")) for path in paths}
 
@@ -43,16 +49,14 @@ def protocol(
     seeding_of: Callable[[str], str] = lambda _: INDEPENDENT,
 ) -> Protocol:
     """`seeding_of` gives the seeding of the folder that a protocol of this name will run in."""
-    known = papers()
+    known = _bundled()
     if (found := find(name, [*known, "all"])) is None:
         raise JobError(f"unknown paper {brief(name)}; {suggestion(name, [*known, 'all'])}")
     if found == "all" and tables:
         raise JobError("--table needs one paper, not all")
     result, checked = (Protocol(f"reproduce-{found}", [], []) for _ in range(2))
     seeding = seeding_of(result.name)
-    for key, paper in known.items():
-        if found not in (key, "all"):
-            continue
+    for key, paper in (papers() if found == "all" else {found: known[found]}).items():
         with (BUNDLED / key / "published.csv").open(encoding="utf-8", newline="") as stream:
             published = list(csv.DictReader(stream))
         for table in _chosen(paper["tables"], tables):
@@ -65,7 +69,8 @@ def protocol(
             every = [*jobs.values(), *checks.as_printed(paper, list(jobs.values()))]
             result.grids.extend(job.grid for job in every)
             result.figures.extend(_figures(key, paper, table, rows, every))
-            _add_checks(checked, key, paper, table, rows, jobs)
+            if not paper.get("rival"):
+                _add_checks(checked, key, paper, table, rows, jobs)
     if not result.grids:
         raise JobError("this table is too long for --quick; use --seeds 1 instead")
     # The paper's own grids come first, so that a problem shared with a check keeps its label.
@@ -104,7 +109,8 @@ def _chosen(tables: list[Row], wanted: Sequence[str]) -> list[Row]:
     names = [table["name"] for table in tables]
     chosen = set()
     for word in wanted:
-        if (name := find(plain(word).removeprefix("table"), names)) is None:
+        bare = plain(word).removeprefix("table")
+        if (name := find(bare, names) or find(f"{bare}d", names)) is None:  # 10 for "10d"
             raise JobError(f"no table {brief(word)}; choose from {', '.join(names)}")
         chosen.add(name)
     return [table for table in tables if table["name"] in chosen or not wanted]

@@ -9,7 +9,17 @@ import pandas as pd
 from ...analysis import verdicts
 from ...analysis.analysis import Analysis
 from ...analysis.claims import CLAIM_RULE, CONTRADICTED, SUPPORTED, claims
-from ...analysis.rules import BETTER, DIFFERS, LOOSE, REPRODUCED, RULE, UNDECIDED, WORSE
+from ...analysis.rules import (
+    BETTER,
+    DIFFERS,
+    LOOSE,
+    REPRODUCED,
+    RULE,
+    UNDECIDED,
+    WELCH,
+    WELCH_RULE,
+    WORSE,
+)
 from ...analysis.verdicts import NOT_RUN, RIVAL, UNINFORMATIVE
 from .numbers import NOTHING, count, percent, precise, scientific
 from .table import ALARM, STRONG, Block, Column, Table, listing
@@ -63,8 +73,16 @@ def figures(frame: pd.DataFrame) -> Iterator[Figure]:
                 )
 
 
+def _rules(frame: pd.DataFrame) -> list[str]:
+    """The rules that judged these figures, in words."""
+    used = set(frame["rule"]) - {""}
+    if WELCH not in used:
+        return [RULE, COUNTS_NOTE]
+    return [WELCH_RULE] if used == {WELCH} else [RULE, COUNTS_NOTE, WELCH_RULE]
+
+
 def notes(frame: pd.DataFrame) -> list[str]:
-    found = [RULE, COUNTS_NOTE]
+    found = _rules(frame)
     if frame["provisional"].any():
         found.append(
             'A "?" marks a provisional verdict: from fewer or shorter runs than the paper\'s.'
@@ -134,6 +152,8 @@ def _grounds(row: Any) -> str:
     parts = ["loose rule"] if row.rule == LOOSE else []
     if not isnan(row.low) and row.measure == "success_rate":
         parts.append(f"{percent(row.low)} to {percent(row.high)}")
+    elif not isnan(row.low) and row.rule == WELCH:
+        parts.append(f"measured minus published: {row.low:.3g} to {row.high:.3g}")
     elif not isnan(row.low):
         parts.append(f"{row.low:.3g} to {row.high:.3g} times published")
     if not isnan(row.control):
@@ -194,7 +214,7 @@ def _verdict_counts(published: pd.DataFrame) -> Table:
     used = [name for name in verdicts.COUNTS if name == REPRODUCED or frame[name].any()]
     columns = [Column(name, name.replace("_", " ")) for name in (*labels, *used)]
     title = "How many published figures reproduce"
-    return listing("verdicts", title, f"{RULE} {COUNTS_NOTE}", frame, columns, len(labels))
+    return listing("verdicts", title, " ".join(_rules(published)), frame, columns, len(labels))
 
 
 def _claims(frame: pd.DataFrame) -> Table:
