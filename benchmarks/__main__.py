@@ -4,13 +4,14 @@ import sys
 
 from formicary.runner.version import versions
 
-from . import core, scale, whole_jobs
+from . import cec, core, scale, whole_jobs
 
 SECTIONS = {
     section.__name__: section
     for section in (
         core.peers,
         core.stacking,
+        cec.cec,
         whole_jobs.start_up,
         whole_jobs.workers,
         scale.million,

@@ -65,6 +65,19 @@ def scipy_de(dimension: int, runs: int, evaluations: int) -> float:
     return (time.process_time() - started) / objective.calls
 
 
+def minion_run(name: str, year: int, number: int, dimension: int, evaluations: int) -> float:
+    import minionpy
+
+    function = getattr(minionpy, f"CEC{year}Functions")(number, dimension)
+    box, whole_budget = [(-100, 100)] * dimension, {"x_tol": -1, "f_tol": -1}
+    method = minionpy.Minimizer(
+        function, box, algo=name, maxevals=evaluations, seed=1, options=whole_budget
+    )
+    started = time.process_time()
+    calls = method.optimize().nfev
+    return (time.process_time() - started) / calls
+
+
 def mealpy_method(name: str, evaluations: int, particles: int = 10, ants: int = 25) -> Any:
     """With the population sizes that Formicary's side is given in 10-D."""
     from mealpy import ACOR, DE, PSO
