@@ -82,7 +82,12 @@ def test_the_reference_pages_leave_nothing_out():
     assert lacking("algorithms.md", [*ALGORITHMS, *parameters]) == []
     assert (
         lacking(
-            "functions.md", [n for n in CATALOGUE if not n.startswith(("bbob", "cec2019_plain"))]
+            "functions.md",
+            [
+                n
+                for n in CATALOGUE
+                if not n.startswith(("bbob", "cec2019_plain", "cec2017", "cec2022"))
+            ],
         )
         == []
     )

@@ -22,7 +22,7 @@ def values(problem, seeds, x):
 @pytest.mark.parametrize("scenario", ["shifted", "rotated"])
 @pytest.mark.parametrize("name", sorted(set(CATALOGUE) - {"noisy_quartic"}))
 def test_a_moved_function_has_its_optimum_at_the_new_point_and_nothing_better(name, scenario):
-    moved = posed(name, scenario)
+    moved = posed(name, scenario, 10 if CATALOGUE[name].dimensions else 4)
     transformed, (lower, upper) = TransformedProblem(moved, [0, 1]), moved.full_box.T
     at = np.array([[moved_optimum(moved.full_box, seed)] for seed in moved.stream_seeds([0, 1])])
     assert ((at - lower) / (upper - lower)).min() >= 0.1

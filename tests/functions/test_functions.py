@@ -18,7 +18,9 @@ for line in (ROOT / "tests/data/function_values.jsonl").read_text().splitlines()
 
 
 def sized(name, dimension=6):
-    return formicary.function(name, CATALOGUE[name].dimension or dimension)
+    benchmark = CATALOGUE[name]
+    nearest = min(benchmark.dimensions or [dimension], key=lambda size: abs(size - dimension - 1))
+    return formicary.function(name, benchmark.dimension or nearest)
 
 
 def assert_matches(name, slack=0.0):
@@ -28,8 +30,9 @@ def assert_matches(name, slack=0.0):
 
 
 def test_the_catalogue_is_whole():
-    assert len(CATALOGUE) == 73 + 24
+    assert len(CATALOGUE) == 73 + 24 + 29 + 12
     unreferenced = {"noisy_quartic", "levy_araco", *SUITES["cec2019_plain"], *SUITES["bbob"]}
+    unreferenced |= {*SUITES["cec2017"], *SUITES["cec2022"]}  # see test_contest_suites.py
     assert set(CATALOGUE) - set(VALUES) == unreferenced
     assert all(set(suite) <= set(CATALOGUE) for suite in SUITES.values())
 

@@ -71,9 +71,8 @@ def test_a_bundled_job_can_be_copied_and_reads_back_from_its_record(name):
 
 @pytest.mark.parametrize("suite", SUITES)
 def test_suites(suite):
-    assert [
-        problem.function for problem in load_grid(BASE | {"functions": suite}).problems
-    ] == list(SUITES[suite])
+    grid = load_grid(BASE | {"functions": suite, "dimensions": 10})
+    assert [problem.function for problem in grid.problems] == list(SUITES[suite])
 
 
 jobs = st.fixed_dictionaries(

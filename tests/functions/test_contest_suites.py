@@ -1,0 +1,72 @@
+import json
+import pickle
+from functools import cache
+
+import numpy as np
+import pytest
+
+import formicary
+from formicary.functions import CATALOGUE, SUITES
+from formicary.functions.cec import rotation
+from formicary.runner.grid.load import load_grid
+from tests.support import ROOT, reference
+
+NAMES = [*SUITES["cec2017"], *SUITES["cec2022"]]
+UNIFORM = ROOT / "tests/data/cec_values.jsonl"
+problem = cache(formicary.function)
+
+
+def assert_agrees(path):
+    rows = [json.loads(line) for line in path.read_text().splitlines()]
+    assert {row["function"] for row in rows} == set(NAMES)
+    for row in rows:
+        got = problem(row["function"], row["dimension"])(row["x"])
+        assert got == pytest.approx(row["f"], rel=1e-12), (row["function"], row["kind"])
+
+
+def assert_keeps_bits(p):
+    x = np.random.default_rng(0).uniform(-100, 100, (20_000 // p.dimension, p.dimension))
+    whole = p(x)
+    assert p(x[7:]).tobytes() == whole[7:].tobytes()
+    assert [p(x[i]) for i in (0, 23, 24, -1)] == whole[[0, 23, 24, -1]].tolist()
+
+
+def test_values_at_uniform_points():
+    assert_agrees(UNIFORM)
+
+
+def test_values_at_and_near_the_optima():
+    assert_agrees(reference("cec_values.jsonl"))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_dimension_has_its_optimum_and_keeps_its_bits_after_pickling(name):
+    for dimension in CATALOGUE[name].dimensions:
+        p = pickle.loads(pickle.dumps(problem(name, dimension)))
+        assert p(p.optimum_at) == pytest.approx(p.optimum, rel=0, abs=1e-9)
+        assert_keeps_bits(p)
+
+
+def test_a_blas_that_rounds_by_position_is_found_and_avoided(monkeypatch):
+    exact = rotation._by_blocks
+
+    def uneven(matrices, columns):
+        result = exact(matrices, columns)
+        result[..., 23::24] *= 1 + 1e-15
+        return result
+
+    monkeypatch.setattr(rotation, "_by_blocks", uneven)
+    monkeypatch.setattr(rotation, "blas_keeps_bits", cache(rotation.blas_keeps_bits.__wrapped__))
+    assert_keeps_bits(problem("cec2017_f1", 10))
+    assert_agrees(UNIFORM)
+
+
+def test_far_from_every_shift_a_composition_is_still_a_number():
+    assert np.isfinite(problem("cec2017_f21", 10)(np.full(10, 1e5)))
+
+
+def test_another_dimension_is_left_out_or_refused():
+    grid = load_grid({"algorithms": "de", "functions": "cec2022", "dimensions": 2})
+    assert [left.function for left in grid.left_out] == [f"cec2022_f{n}" for n in (6, 7, 8)]
+    with pytest.raises(ValueError, match="10, 30, 50, 100 dimensions only"):
+        formicary.function("cec2017_f11", 20)
