@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from ..job.contests import CONTESTS, Contest
 from ..job.model import Stop
 from ..job.values import Budget
 
@@ -34,8 +35,18 @@ def stop_rule(dimension: int, *sections: Stop) -> StopRule:
         for key in Stop.model_fields
         if (value := getattr(section, key)) is not None
     }
+    contest = CONTESTS.get(given.pop("contest", ""))
+    if contest:
+        given = _defaults_of(contest, dimension) | given
     budget = given.pop("evaluations", None if "iterations" in given else DEFAULT_BUDGET)
     evaluations = None if budget is None else budget.at(dimension)
     counts = {checkpoint.at(dimension) for checkpoint in given.pop("checkpoints", ())}
+    if contest and evaluations:
+        counts.update(contest.checkpoints(evaluations, dimension))
     reachable = sorted(count for count in counts if evaluations is None or count <= evaluations)
     return StopRule(evaluations=evaluations, checkpoints=tuple(reachable), **given)
+
+
+def _defaults_of(contest: Contest, dimension: int) -> dict[str, Any]:
+    budget = contest.budgets.get(dimension, DEFAULT_BUDGET.at(dimension))
+    return {"evaluations": Budget(budget), "stop_at_target": contest.stops_when_solved}

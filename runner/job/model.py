@@ -15,6 +15,7 @@ from pydantic import (
 
 from ..errors import JobError, brief, suggestion
 from . import values
+from .contests import CONTESTS
 from .names import split_parameters
 from .values import Box, Budget
 
@@ -92,6 +93,7 @@ class Stop(Section):
     checkpoints: Annotated[tuple[Budget, ...] | None, PlainValidator(values.checkpoints)] = None
     seconds: Positive = None
     grid_step: Positive = None
+    contest: Annotated[str | None, PlainValidator(values.one_of(*CONTESTS))] = None
 
 
 class AlgorithmEntry(Section):
