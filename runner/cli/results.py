@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 class Format(StrEnum):
     CSV = "csv"
     IOH = "ioh"
+    CEC = "cec"
 
 
 def status(folder: opt.Folder) -> None:
@@ -89,13 +90,14 @@ def merge(
 def export(
     folder: opt.Folder,
     format: Annotated[
-        Format, typer.Option(case_sensitive=False, help="ioh is for IOHanalyzer.")
+        Format, typer.Option(case_sensitive=False, help="ioh: IOHanalyzer. cec: the CEC contests.")
     ] = Format.CSV,
     out: Annotated[
         Path | None, typer.Option("--out", "-o", metavar="DIR", help="Default: DIR/export.")
     ] = None,
 ) -> None:
     """Write the runs for other tools."""
+    from ..analysis.contests import contest_problems
     from ..analysis.experiment import Experiment
     from ..report.exporting import write_export
     from ..store.folder import ResultFolder
@@ -106,7 +108,12 @@ def export(
     _say_set_aside(set_aside)
     for name in experiment.parts.damaged:
         print(f"Damaged, and left out: runs/{name}")
-    print(f"Wrote {counted(len(experiment.runs), 'run')} to {written}")
+    runs = experiment.runs
+    if format is Format.CEC:
+        runs = runs[runs["cell"].isin(list(contest_problems(experiment)))]
+    if others := len(experiment.runs) - len(runs):
+        print(f"Left out: {counted(others, 'run')} on functions or scenarios of no contest")
+    print(f"Wrote {counted(len(runs), 'run')} to {written}")
 
 
 def show_report(folder: "ResultFolder", reference: str | None, **choices: Any) -> None:

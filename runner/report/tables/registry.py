@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from ...analysis import bias
 from ...analysis.analysis import Analysis
 from .comparison import comparison_tables
+from .contests import contest_tables, paper_table_by_contest_rules
 from .numbers import count, factor, percent, precise, scientific
-from .paper import paper_table
 from .parameters import parameter_tables
 from .published import published_tables
 from .statistics import FUNCTION, METHOD, p_column, statistics_tables
@@ -17,6 +17,9 @@ ADDED_LAST = (
     "signed_rank",
     "post_hoc",
     "paper",
+    "cec_errors",
+    "cec2022_score",
+    "cec2022_score_by_problem",
 )  # programs rely on the order of the others
 SCENARIO = Column("scenario", "scenario")
 
@@ -30,7 +33,8 @@ def all_tables(analysis: Analysis) -> dict[str, Table]:
             *statistics_tables(analysis),
             *_robustness(analysis),
         ]
-        tables += [paper_table(analysis), *parameter_tables(analysis)]
+        tables += [paper_table_by_contest_rules(analysis), *parameter_tables(analysis)]
+        tables += contest_tables(analysis)
     if len(analysis.published):
         tables += published_tables(analysis)
     tables.sort(key=lambda table: table.name in ADDED_LAST)
