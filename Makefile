@@ -49,6 +49,8 @@ $(BIN)/python:
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e '.[dev]'
+	@# mealpy asks for an old NumPy, and runs on ours.
+	$(BIN)/pip install -q --no-deps 'mealpy>=3.0.3,<4'
 	touch $@ .venv/.installed
 
 # The Dockerfile's own COPY and install steps, in a clean environment, for the Compose tests.

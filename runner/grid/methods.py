@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...algorithms import ALGORITHMS, Footprint, ParameterError, PlainFunction, Sequential
+from ...algorithms.libraries import LIBRARIES, LibraryError, LibraryMethod
 from ..errors import JobError, brief
 from ..job import limits, values
 from ..job.model import AlgorithmEntry
@@ -20,6 +21,7 @@ from ..usercode.identity import provisional_id
 from ..usercode.origin import describe
 from ..usercode.references import find_code
 from . import corrections
+from .libraries import full_name, library_method, library_of
 from .parameters import REQUIRED, Parameter, parameters_of, recorded, shown, takes_any_keyword
 from .plugins import built_in, plugin
 
@@ -32,17 +34,25 @@ class Method:
     parameters: dict[str, Any]  # every parameter, defaults included
     code: Code | None = None  # None: built in
     code_id: str | None = None  # what stands for the code in ids, once that is settled
+    library_version: str | None = None  # for another library's optimizer
+
+    @property
+    def subject(self) -> Any:
+        """The class or function."""
+        return _subject(self.name, self.code)
 
     @cached_property
     def id(self) -> str:
         source: object = self.code and (self.code_id or provisional_id(self.code))
-        source = source or [self.name, ALGORITHMS[self.name].revision]
+        if self.library_version:
+            source = [self.name, self.subject.revision, self.library_version]
+        source = source or [self.name, self.subject.revision]
         return digest([source, self._deciding_parameters], length=12)
 
     @property
     def corrected_ids(self) -> dict[str, str]:
         """The ids under which a release stored wrong runs of this method, and what was wrong."""
-        revision = 1 if self.code else ALGORITHMS[self.name].revision
+        revision = 1 if self.code else self.subject.revision
         return {
             digest([[self.name, old], self._deciding_parameters], length=12): why
             for old, why in corrections.earlier_revisions(self.name, revision).items()
@@ -51,13 +61,18 @@ class Method:
     @property
     def _deciding_parameters(self) -> dict[str, Any]:
         """All parameters, but those that were added after a release and keep their default."""
-        known = parameters_of(self.code.load() if self.code else ALGORITHMS[self.name])
+        known = parameters_of(self.subject)
         unused = {k: recorded(spec.default) for k, spec in known.items() if spec.added}
         return {k: v for k, v in self.parameters.items() if k not in unused or v != unused[k]}
 
     def build(self) -> Any:
         """The object with `start` and `step`."""
-        subject = self.code.load() if self.code else ALGORITHMS[self.name]
+        subject = self.subject
+        if self.library_version and subject.library.version != self.library_version:
+            raise LibraryError(
+                f"the job was planned with {subject.library.name} {self.library_version}, "
+                f"and this machine has {subject.library.version}"
+            )
         if isinstance(subject, type):
             return subject(**self.settings)
         return PlainFunction(subject, self.settings)
@@ -81,7 +96,8 @@ class Method:
 
 def methods_of(entry: AlgorithmEntry, folder: Path) -> list[Method]:
     name, code, preset = _source(entry, folder)
-    subject = code.load() if code else ALGORITHMS[name]
+    subject = _subject(name, code)
+    version = subject.library.version if not code and library_of(name) else None
     if not (hasattr(subject, "step") if isinstance(subject, type) else callable(subject)):
         raise JobError(f"{name} is neither a function nor a class with `start` and `step`")
     inherits_fields = dataclasses.is_dataclass(subject) and "__init__" not in vars(subject)
@@ -106,8 +122,15 @@ def methods_of(entry: AlgorithmEntry, folder: Path) -> list[Method]:
         inside = ", ".join(f"{key}={shown(value)}" for key, value in varied.items())
         label = (entry.label or name) + (f"({inside})" if inside else "")
         everything = {k: recorded(settings.get(k, spec.default)) for k, spec in known.items()}
-        methods.append(_checked(Method(name, label, settings, everything, code)))
+        method = Method(name, label, settings, everything, code, library_version=version)
+        methods.append(_checked(method))
     return methods
+
+
+def _subject(name: str, code: Code | None) -> Any:
+    if code:
+        return code.load()
+    return library_method(name) if library_of(name) else ALGORITHMS[name]
 
 
 def _source(entry: AlgorithmEntry, folder: Path) -> tuple[str, Code | None, dict[str, Any]]:
@@ -119,8 +142,11 @@ def _source(entry: AlgorithmEntry, folder: Path) -> tuple[str, Code | None, dict
             return code.name, code, {}
         if found := plugin(subject, ALGORITHM_GROUP):
             return found[0], find_code(found[1], folder), {}
-        if name := built_in(subject, ALGORITHMS):
+        if name := built_in(subject, ALGORITHMS) or full_name(subject):
             return name, None, {}
+        prefix, slash, _ = subject.partition("/")
+        if slash and not find(prefix, ["formicary"]) and not subject.endswith(".py"):
+            raise unknown("library", prefix, LIBRARIES)
         raise unknown("algorithm", subject, [*ALGORITHMS, *installed(ALGORITHM_GROUP)])
     preset = {}
     if not isinstance(subject, type) and hasattr(subject, "step"):
@@ -154,9 +180,18 @@ def _sweeps(entry: AlgorithmEntry, name: str, known: dict[str, Parameter]) -> di
 
 def _checked(method: Method) -> Method:
     try:
-        method.build()
+        built = method.build()
+        if isinstance(built, LibraryMethod):
+            built.try_out()
     except ParameterError as error:
         raise JobError(f"{method.name}: {error}", word=error.name) from None
     except Exception as error:
-        raise JobError(f"cannot make {method.label}: {describe(error)}") from None
+        reason = _library_reason(error) if method.library_version else describe(error)
+        raise JobError(f"cannot make {method.label}: {reason}") from None
     return method
+
+
+def _library_reason(error: Exception) -> str:
+    """One line. pygmo puts the C++ function and file before its message."""
+    message = " ".join(str(error).rpartition("what: ")[2].split())[:300]
+    return message or f"the library refuses it ({type(error).__name__})"

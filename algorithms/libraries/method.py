@@ -1,0 +1,124 @@
+"""A library's optimizer as a method: a dataclass of its parameters, like any built-in one."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, fields, make_dataclass
+from functools import cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..core.algorithm import Footprint, parameter
+from ..core.arena import Arena, Array
+from ..core.sequential import Objective, Sequential
+from .attempt import Abandoned, Attempt
+from .library import Library, LibraryError
+
+TRIAL_BOX = np.array([[-3.0, 5.0]] * 5)
+TRIAL_BUDGET = 10_000
+
+
+class _TrialPassed(BaseException):
+    """Unwinds the optimizer once a trial has gone far enough."""
+
+
+@dataclass(frozen=True)
+class LibraryMethod(Sequential):
+    """One step runs the optimizer until it stops. The next starts it anew on what is left."""
+
+    library: ClassVar[Library]
+    optimizer_name: ClassVar[str]
+    needs_budget: ClassVar[bool] = True
+
+    def start(self, arena: Arena) -> Any:
+        return {"spent": 0}
+
+    def step(self, state: Any, arena: Arena) -> None:
+        objective, box = Objective(arena), np.column_stack([arena.lower, arena.upper])
+        if (arena.lower == arena.upper).all():
+            objective(arena.lower)
+            return
+        assert arena.budget is not None
+        left, rng = max(arena.budget - state["spent"], 1), arena.random.generators[0]
+        is_restart = state["spent"] > 0
+        attempt = self._attempt(objective, box, arena.bounded, left, rng, is_restart)
+        arena.count("restarts", int(is_restart))
+        try:
+            self._run(attempt)
+        except Exception:
+            # Many optimizers divide by the spread of their values, and fail when there is none.
+            # Any other failure is a fault, which a restart would hide.
+            if attempt.interruption or not attempt.degenerate:
+                raise
+            arena.count("library_errors", 1)
+        if not attempt.evaluations:
+            raise LibraryError(f"{self.optimizer_name} stopped without evaluating a point")
+        state["spent"] += attempt.evaluations
+
+    def footprint(self, dimension: int) -> Footprint:
+        return Footprint(1, effort=self.library.effort)
+
+    def try_out(self) -> None:
+        """Start on a sphere, so that the library raises now if it refuses the settings."""
+
+        def sphere(x: Array) -> float:
+            if attempt.evaluations > self.library.trial_evaluations(self._settings()):
+                raise _TrialPassed
+            return float(x @ x)
+
+        attempt = self._attempt(sphere, TRIAL_BOX, True, TRIAL_BUDGET, np.random.default_rng(0))
+        with suppress(_TrialPassed), np.errstate(all="ignore"):
+            self._run(attempt)
+
+    def _attempt(
+        self,
+        objective: Callable[[Array], float],
+        box: Array,
+        bounded: bool,
+        budget: int,
+        rng: np.random.Generator,
+        is_restart: bool = False,
+    ) -> Attempt:
+        return Attempt(
+            objective,
+            box,
+            bounded,
+            budget,
+            rng,
+            is_restart=is_restart,
+            own_generators=self.library.uses_global_generators,
+            largest_value=self.library.largest_value,
+        )
+
+    def _run(self, attempt: Attempt) -> None:
+        self.library.module  # noqa: B018 (import it first, so that no run's draws go to the import)
+        try:
+            with attempt.isolation, suppress(Abandoned):
+                self.library.minimize(self.optimizer_name, self._settings(), attempt)
+        finally:
+            if attempt.interruption:  # compiled code may have replaced it, or dropped it
+                raise attempt.interruption
+
+    def _settings(self) -> dict[str, Any]:
+        given = ((spec, getattr(self, spec.name)) for spec in fields(self))
+        return {spec.name: value for spec, value in given if value != spec.default}
+
+
+@cache
+def method_class(library: Library, optimizer: str) -> type[LibraryMethod]:
+    return make_dataclass(
+        optimizer,
+        [
+            (name, option.kind or Any, parameter(option.default, option.doc))
+            for name, option in library.options(optimizer).items()
+        ],
+        bases=(LibraryMethod,),
+        namespace={
+            "__doc__": library.optimizers()[optimizer] or optimizer,
+            "__module__": __name__,
+            "library": library,
+            "optimizer_name": optimizer,
+            "leaves_box": library.leaves_box(optimizer),
+        },
+        frozen=True,
+    )

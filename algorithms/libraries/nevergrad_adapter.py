@@ -1,0 +1,87 @@
+"""The optimizers in nevergrad's registry, driven by ask and tell."""
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from .attempt import Attempt
+from .library import Library, Option, first_line, options_of
+
+
+class Nevergrad(Library):
+    name, module_name, install, effort = "nevergrad", "nevergrad", "pip install nevergrad", 50
+    uses_global_generators = True
+    largest_value = 1e17  # nevergrad cuts values off at 5e20
+
+    def optimizers(self) -> dict[str, str]:
+        registry = self.module.optimizers.registry
+        return {name: first_line(registry[name]) for name in sorted(registry)}
+
+    def options(self, optimizer: str) -> dict[str, Option]:
+        entry = self.module.optimizers.registry[optimizer]
+        if isinstance(entry, type):
+            return options_of(entry, ("budget", "num_workers", "config"))
+        config = entry.config()
+        return {
+            name: option._replace(default=config[name])
+            for name, option in options_of(type(entry)).items()
+            if isinstance(config.get(name, ...), bool | int | float | str | None)
+        }
+
+    def leaves_box(self, optimizer: str) -> bool:
+        return True
+
+    def trial_evaluations(self, settings: dict[str, Any]) -> int:
+        return 40
+
+    def minimize(self, optimizer: str, settings: dict[str, Any], attempt: Attempt) -> None:
+        threads = _Threads(self.module.optimization.recaster._MessagingThread)
+        try:
+            search = self._search(optimizer, settings, attempt)
+            for _ in range(attempt.budget):
+                candidate = search.ask()
+                threads.wait()
+                search.tell(candidate, attempt.value(candidate.value))
+                threads.wait()
+                if search.recast and not threads.alive():
+                    return  # it has converged, and would go on with random points
+        finally:
+            threads.stop()
+
+    def _search(self, optimizer: str, settings: dict[str, Any], attempt: Attempt) -> Any:
+        # nevergrad would start at the centre of the box, where many functions have their optimum.
+        space = self.module.p.Array(init=attempt.random_point())
+        space.set_mutation(sigma=(attempt.upper - attempt.lower) / 6)
+        if attempt.bounded:
+            space.set_bounds(attempt.lower, attempt.upper)
+        space.random_state = np.random.RandomState(attempt.seed)
+        entry = self.module.optimizers.registry[optimizer]
+        if isinstance(entry, type):
+            return entry(space, budget=attempt.budget, **settings)
+        if settings:
+            entry = type(entry)(**entry.config() | settings)
+        return entry(space, budget=attempt.budget)
+
+
+class _Threads:
+    """The threads in which nevergrad runs other libraries' optimizers, during one attempt."""
+
+    def __init__(self, kind: type) -> None:
+        self._kind, self._older = kind, set(threading.enumerate())
+
+    def alive(self) -> list[Any]:
+        every = threading.enumerate()
+        return [one for one in every if isinstance(one, self._kind) and one not in self._older]
+
+    def wait(self) -> None:
+        """Until each waits for a value, so that none draws while anything else does."""
+        for thread in self.alive():
+            while thread.is_alive() and thread.call_count <= thread.messages_tell.unfinished_tasks:
+                thread.join(1e-4)
+
+    def stop(self) -> None:
+        while threads := self.alive():
+            for thread in threads:
+                thread.stop()
+                thread.join(0.01)
