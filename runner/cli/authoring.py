@@ -12,10 +12,13 @@ from .options import RUNS_FAILED
 def list_names(
     what: Annotated[
         str | None,
-        typer.Argument(help="algorithms, functions, suites, scenarios, jobs, or a method's name."),
+        typer.Argument(
+            help="algorithms, functions, suites, scenarios, jobs, libraries, "
+            "or the name of a method, suite, function or library."
+        ),
     ] = None,
 ) -> None:
-    """List what a job can name, or one method's parameters."""
+    """List what a job can name, a suite's functions, or one method's parameters."""
     from .listing import listing
 
     print(listing(what))

@@ -6,12 +6,15 @@ import tomllib
 from collections.abc import Callable, Iterable, Iterator
 
 from ...algorithms import ALGORITHMS
-from ...functions import CATALOGUE, SUITES, Benchmark
+from ...algorithms.libraries import LIBRARIES
+from ...functions import CATALOGUE, SUITES
+from ..grid.libraries import optimizers_of
 from ..grid.load import load_grid
 from ..grid.parameters import REQUIRED, parameters_of, shown
 from ..grid.scenarios import SCENARIOS
 from ..job.job_file import bundled_jobs
 from ..job.names import ALGORITHM_GROUP, FUNCTION_GROUP, find, installed, unknown
+from .function_traits import traits
 
 Rows = Iterable[tuple[str, str]]
 
@@ -22,11 +25,25 @@ def listing(what: str | None) -> str:
     if name := find(what, SECTIONS):
         return _section(name, SECTIONS[name]())
     methods = [*ALGORITHMS, *installed(ALGORITHM_GROUP)]
-    if ":" not in what and not find(what, methods):
-        raise unknown("list or method", what, [*SECTIONS, *methods])
-    method = load_grid({"algorithms": what, "functions": "sphere"}).methods[0]
-    subject = method.code.load() if method.code else ALGORITHMS[method.name]
-    return _section(f"{method.name}: {_summary(subject)}", _parameters(subject))
+    sections = []
+    if ":" in what or "/" in what or find(what, methods):
+        method = load_grid({"algorithms": what, "functions": "sphere"}).methods[0]
+        title = f"{method.name}: {_summary(method.subject)}"
+        sections.append(_section(title, _parameters(method.subject)))
+    elif name := find(what, LIBRARIES):
+        rows = [(f"{name}/{key}", text) for key, text in optimizers_of(LIBRARIES[name]).items()]
+        sections.append(_section(f"{name} {LIBRARIES[name].version}", rows))
+    if name := find(what, SUITES):  # `dasa` is a method and a suite
+        sections.append(_function_table(f"the suite {name}", SUITES[name]))
+    elif name := find(what, CATALOGUE):
+        sections.append(_function_table("function", [name]))
+    if not sections:
+        raise unknown("list or method", what, [*SECTIONS, *methods, *SUITES, *LIBRARIES])
+    return "\n\n".join(sections)
+
+
+def _function_table(title: str, names: Iterable[str]) -> str:
+    return _section(title, ((name, traits(CATALOGUE[name])) for name in names))
 
 
 def _section(title: str, rows: Rows) -> str:
@@ -61,20 +78,17 @@ def _algorithms() -> Rows:
 
 def _functions() -> Rows:
     return [
-        *((name, _traits(item)) for name, item in CATALOGUE.items()),
+        *((name, traits(item)) for name, item in CATALOGUE.items()),
         *installed(FUNCTION_GROUP).items(),
     ]
 
 
-def _traits(benchmark: Benchmark) -> str:
-    sides = benchmark.box if isinstance(benchmark.box[0], tuple) else (benchmark.box,)
-    box = " x ".join("[{:g}, {:g}]".format(*side) for side in sides)
-    size = f"{benchmark.dimension}-D" if benchmark.dimension else "any D"
-    known = isinstance(benchmark.optimum, int | float)
-    best = (
-        f"{'maximum' if benchmark.maximize else 'minimum'} {benchmark.optimum:.7g}" if known else ""
-    )
-    return f"{size:6} {box:20} {best}"
+def _libraries() -> Rows:
+    for name, library in LIBRARIES.items():
+        if library.installed:
+            yield name, f"{library.version}; `formicary list {name}` shows its optimizers"
+        else:
+            yield name, f"not installed: `{library.install}`"
 
 
 SECTIONS: dict[str, Callable[[], Rows]] = {
@@ -88,4 +102,5 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         (name, tomllib.loads(path.read_text(encoding="utf-8"))["description"])
         for name, path in bundled_jobs().items()
     ),
+    "libraries": _libraries,
 }
