@@ -15,8 +15,8 @@ from ..kernels import cosine, sine_squared
 
 Basic = Callable[[Array], Array]
 
-POWERS_OF_TWO = 2.0 ** np.arange(1, 33)
-POWERS_OF_THREE = 3.0 ** np.arange(21)
+POWERS_OF_TWO: Array = 2.0 ** np.arange(1.0, 33.0)
+POWERS_OF_THREE: Array = 3.0 ** np.arange(21.0)
 
 
 def total(terms: Array) -> Array:

@@ -42,7 +42,11 @@ def contest_tables(analysis: Analysis) -> Iterator[Table]:
         "Final errors, as the CEC contests list them",
         SOLVED_NOTE,
         experiment.cells.loc[errors.index, [*PROBLEM, "algorithm", "runs"]].join(errors),
-        [FUNCTION, METHOD, *(Column(k, k.removesuffix("_error"), scientific) for k in errors)],
+        [
+            FUNCTION,
+            METHOD,
+            *(Column(k, k.removesuffix("_error"), scientific) for k in map(str, errors)),
+        ],
         2,
     )
     scores = rank_scores(experiment)
