@@ -57,8 +57,10 @@ def _stop_phrases(stop: dict[str, Any]) -> list[str]:
     phrases.append(f"target {stop['target']:g}{relative}")
     if not stop["stop_at_target"]:
         phrases.append("no early stop")
-    if "checkpoints" in stop:
-        phrases.append(f"checkpoints {'/'.join(map(str, stop['checkpoints']))}")
+    if len(counts := stop.get("checkpoints", ())) > 8:
+        phrases.append(f"{len(counts):,} checkpoints")
+    elif counts:
+        phrases.append(f"checkpoints {'/'.join(map(str, counts))}")
     return phrases
 
 
