@@ -84,7 +84,13 @@ class IPOPCMAES(Algorithm):
     def start(self, arena: Arena) -> Distribution:
         runs, n = arena.runs, len(_free(arena))
         search = Distribution(
-            *(np.empty((runs, *shape)) for shape in ((n,), (), (n, n), (n, n), (n,), (n,), (n,))),
+            mean=np.empty((runs, n)),
+            sigma=np.empty(runs),
+            covariance=np.empty((runs, n, n)),
+            axes=np.empty((runs, n, n)),
+            lengths=np.empty((runs, n)),
+            sigma_path=np.empty((runs, n)),
+            path=np.empty((runs, n)),
             members=np.full(runs, self.footprint(n).batch),
             generation=np.zeros(runs, dtype=np.intp),
             records=np.empty((runs, 2)),
