@@ -58,7 +58,7 @@ class Isolation:
             self._waiting[index] = owner, name, getattr(owner, name)
             setattr(owner, name, value)
         if self._generators:
-            self._generators.swap()
+            self._generators.swap(inward=self._inside)
 
 
 class _GlobalGenerators:
@@ -66,16 +66,17 @@ class _GlobalGenerators:
 
     def __init__(self, seed: int) -> None:
         self._bits: Any = np.random.MT19937(seed)
-        self._numpy: Any = {"has_gauss": 0}
         self._python = random.Random(seed).getstate()
+        self._outer_state: Any = None
 
-    def swap(self) -> None:
-        bits, numpy, python = self._bits, self._numpy, self._python
-        self._bits, self._numpy = np.random.get_bit_generator(), _get_state(legacy=False)
-        self._python = random.getstate()
+    def swap(self, inward: bool) -> None:
         # Changing the bit generator is much faster than `set_state`, but it drops the second
-        # normal number of a pair, which NumPy keeps for the next call.
+        # normal number of a pair, which NumPy keeps for the next call. The user's is put back.
+        if inward:
+            self._outer_state = _get_state(legacy=False)
+        bits, self._bits = self._bits, np.random.get_bit_generator()
         np.random.set_bit_generator(bits)
-        if numpy["has_gauss"]:
-            _set_state(numpy)
+        if not inward and self._outer_state["has_gauss"]:
+            _set_state(self._outer_state)
+        python, self._python = self._python, random.getstate()
         random.setstate(python)
