@@ -10,6 +10,7 @@ import numpy as np
 
 _default_rng, _seed = np.random.default_rng, np.random.seed
 _get_state, _set_state = np.random.get_state, np.random.set_state
+_mtrand: Any = np.random.mtrand  # its type stubs differ between versions of NumPy
 
 
 class _Discard(io.TextIOBase):
@@ -74,8 +75,8 @@ class _GlobalGenerators:
         # normal number of a pair, which NumPy keeps for the next call. The user's is put back.
         if inward:
             self._outer_state = _get_state(legacy=False)
-        bits, self._bits = self._bits, np.random.get_bit_generator()
-        np.random.set_bit_generator(bits)
+        bits, self._bits = self._bits, _mtrand.get_bit_generator()
+        _mtrand.set_bit_generator(bits)
         if not inward and self._outer_state["has_gauss"]:
             _set_state(self._outer_state)
         python, self._python = self._python, random.getstate()

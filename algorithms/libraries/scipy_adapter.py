@@ -9,7 +9,7 @@ from .attempt import Attempt
 from .library import FROM_BUDGET, Library, Option, first_line, options_of
 
 # Each global optimizer, with its limits. They are set to the budget unless a job gives them.
-GLOBAL = {
+GLOBAL: dict[str, tuple[str, ...]] = {
     "differential_evolution": ("maxiter",),
     "dual_annealing": ("maxfun",),
     "basinhopping": ("niter",),
@@ -17,7 +17,7 @@ GLOBAL = {
     "shgo": (),
 }
 # Each method of `minimize`: its limits, and its other options.
-LOCAL = {
+LOCAL: dict[str, tuple[tuple[str, ...], dict[str, type]]] = {
     "Nelder-Mead": (("maxiter", "maxfev"), {"xatol": float, "fatol": float, "adaptive": bool}),
     "Powell": (("maxiter", "maxfev"), {"xtol": float, "ftol": float}),
     "CG": (("maxiter",), {"gtol": float, "eps": float, "c1": float, "c2": float}),
