@@ -102,7 +102,7 @@ class LSHADE(Algorithm):
         values = arena.evaluate(trial)
         success = values < state.values
         archive_parents(state, success, arena)
-        self.remember(state, f, cr, gain_weights(state.values, values), success.any(1))
+        self.remember(state, f, cr, gain_weights(state.values, values), success.sum(1) > 0)
         overwrite(x, trial, values <= state.values)
         state.values = np.minimum(state.values, values)
 

@@ -97,7 +97,7 @@ class LSRTDE(Algorithm):
         success = values <= x_f
         state.success_rate = success.mean(1)
         taken = np.count_nonzero(from_mutant, axis=-1) / arena.dimension
-        mean_cr, any_success = lehmer_mean(taken, gain_weights(x_f, values), 1), success.any(1)
+        mean_cr, any_success = lehmer_mean(taken, gain_weights(x_f, values), 1), success.sum(1) > 0
         write_slot(state.memory_cr, state.slot, mean_cr, any_success, averaged=True)
         state.slot = (state.slot + any_success) % self.memory
 
