@@ -131,6 +131,8 @@ def reproduce(
         seeds,
         lambda name: folder_seeding(claim(ResultFolder(out or default_folder(name)))),
     )
+    for note in found.notes:
+        print(f"Note: {note}")
     _carry_out(found.name, found.grids, out, resources, True, found.figures)
 
 

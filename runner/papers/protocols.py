@@ -4,10 +4,11 @@ import csv
 import json
 import tomllib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...algorithms.libraries import LIBRARIES
 from ..analysis.verdicts import CONTROL, MAIN, READING, RIVAL
 from ..errors import JobError, brief, suggestion
 from ..grid.grid import Grid
@@ -28,6 +29,7 @@ class Protocol:
     name: str
     grids: list[Grid]
     figures: list[Row]  # for the manifest
+    notes: list[str] = field(default_factory=list)
 
 
 def papers() -> dict[str, Row]:
@@ -60,9 +62,10 @@ def protocol(
         with (BUNDLED / key / "published.csv").open(encoding="utf-8", newline="") as stream:
             published = list(csv.DictReader(stream))
         for table in _chosen(paper["tables"], tables):
+            names = table["jobs"] + ([] if quick else _library_jobs(key, table, result.notes))
             jobs = {
                 name: job
-                for name in table["jobs"]
+                for name in names
                 if (job := paper_job(key, name, paper, quick, seeds, seeding))
             }
             rows = [row for row in published if row["table"] == table["name"]]
@@ -74,7 +77,22 @@ def protocol(
     if not result.grids:
         raise JobError("this table is too long for --quick; use --seeds 1 instead")
     # The paper's own grids come first, so that a problem shared with a check keeps its label.
-    return Protocol(result.name, result.grids + checked.grids, result.figures + checked.figures)
+    grids, figures = result.grids + checked.grids, result.figures + checked.figures
+    return Protocol(result.name, grids, figures, result.notes)
+
+
+def _library_jobs(key: str, table: Row, notes: list[str]) -> list[str]:
+    """The table's jobs of rivals from other libraries. Each that cannot run leaves a note."""
+    names = []
+    for name, library in table.get("library_jobs", {}).items():
+        if LIBRARIES[library].installed:
+            names.append(name)
+        else:
+            notes.append(
+                f"{key}'s table {table['name']} only quotes the rivals that {library} has; "
+                f"to run them: `{LIBRARIES[library].install}`"
+            )
+    return names
 
 
 def _add_checks(

@@ -65,6 +65,8 @@ def test_a_job_with_every_kind_of_entry(cli):
 
 @pytest.mark.parametrize("name", bundled_jobs())
 def test_a_bundled_job_can_be_copied_and_reads_back_from_its_record(name):
+    if "mealpy" in name:
+        pytest.importorskip("mealpy")
     shutil.copy(bundled_jobs()[name], "copy.toml")
     assert cell_ids("copy.toml") == cell_ids(name) == cell_ids(load_grid(name).job)
 
