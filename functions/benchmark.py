@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .variables import Variable
+
 Array = NDArray[np.float64]
 Interval = tuple[float, float]
 
@@ -80,6 +82,8 @@ class Benchmark:
 
     # Fields after the first release go below, with a default that is the old behaviour.
     dimensions: tuple[int, ...] | None = None  # the only ones that its data covers
+    variables: tuple[Variable, ...] | None = None  # their ranges are the box
+    constraints: Callable[[Array], Array] | None = None  # (..., D) to (..., m), met where <= 0
 
     def refuses(self, dimension: int) -> str | None:
         """Why the function does not exist in this dimension, if it does not."""

@@ -1,0 +1,60 @@
+"""Variables with names and kinds. A method searches the unit cube, and never sees their scales."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A range, a log range, evenly spaced values, or choices.
+
+    In a point, a choice is stored as its position among the choices.
+    """
+
+    name: str  # empty where the objective takes a plain array
+    low: float
+    high: float
+    log: bool = False
+    step: float = 0  # 1 for whole numbers and choices; 0 for a continuous range
+    choices: tuple[Any, ...] = ()
+
+    @property
+    def levels(self) -> int:
+        """How many values it can take; 0 if it is continuous."""
+        return round((self.high - self.low) / self.step) + 1 if self.step else 0
+
+    def decode(self, share: Array) -> Array:
+        """Its numbers for shares from 0 to 1. Each end of a range of steps gets a whole step."""
+        low, top = self.low, self.high + self.step
+        if self.log:
+            numbers = np.where(share < 1, low * np.exp(share * (np.log(top) - np.log(low))), top)
+        else:
+            numbers = low * (1 - share) + top * share
+        if self.step:
+            numbers = low + self.step * np.floor((numbers - low) / self.step)
+        return numbers.clip(low, self.high)
+
+    def value(self, number: float) -> Any:
+        """What the objective gets for this number: a float, an int or a choice."""
+        if self.choices:
+            return self.choices[int(number)]
+        return int(number) if self.step == 1 else float(number)
+
+
+def decode(variables: Sequence[Variable], shares: Array) -> Array:
+    """Points (..., D) of the unit cube as points in the variables' own units."""
+    columns = np.ascontiguousarray(np.moveaxis(shares, -1, 0))
+    return np.stack([v.decode(column) for v, column in zip(variables, columns, strict=True)], -1)
+
+
+def by_name(variables: Sequence[Variable] | None, point: Any) -> dict[str, Any]:
+    """A point as a value for each name. Empty if it has no names, or is no point."""
+    if not variables or not variables[0].name or np.isnan(point[0]):
+        return {}
+    return {v.name: v.value(number) for v, number in zip(variables, point, strict=True)}
