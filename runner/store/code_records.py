@@ -9,22 +9,15 @@ import time
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import StoreError
+from .calls import Sample
 from .folder import ResultFolder
 
 CODE = "code"
 MOST_SAMPLES = 8
 MIXED = "mixed"  # in place of the digest of an input that had two contents
-
-
-class Sample(NamedTuple):
-    """A value that an objective gave."""
-
-    seed: int
-    x: list[float]
-    value: float
 
 
 @dataclass

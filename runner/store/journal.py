@@ -1,0 +1,63 @@
+"""journal/: every call of a slow objective, so that none is lost or paid for twice.
+
+Given the same values, a method asks for the same points. So a run resumes by starting again, and
+taking its values from here. No method has to save its state.
+"""
+
+import json
+import time
+import uuid
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from .calls import Entry
+from .folder import ResultFolder
+
+JOURNAL = "journal"
+
+
+def journal_key(method_id: str, problem_id: str, seed: int) -> str:
+    """`problem_id` leaves out the stop rule, so that a larger budget finds the same journal."""
+    return f"{method_id}-{problem_id}-{seed}"
+
+
+class Journals:
+    """A folder's journals, one for each run. Each is a set of files with a line of JSON a call."""
+
+    def __init__(self, folder: ResultFolder) -> None:
+        self._folder = folder
+        self._files: dict[str, list[str]] = defaultdict(list)
+        for name in folder.names(JOURNAL):
+            if name.endswith(".jsonl") and "_" in name:
+                self._files[name.partition("_")[0]].append(f"{JOURNAL}/{name}")
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self._files)
+
+    def read(self, key: str) -> list[Entry]:
+        """Each call once, in the order of the run. Of two tries at one call, the later counts."""
+        entries = {}
+        for name in self._files.get(key, ()):
+            for line in (self._folder.read(name) or b"").splitlines():
+                with suppress(ValueError, TypeError, KeyError):  # a damaged call is made again
+                    call = json.loads(line)
+                    call |= {"x": tuple(call["x"]), "constraints": tuple(call["constraints"])}
+                    entries[call["number"], call["x"]] = Entry(**call)
+        return sorted(entries.values(), key=lambda entry: entry.number)
+
+    def append(self, key: str, entries: Iterable[Entry]) -> None:
+        name = f"{JOURNAL}/{key}_{time.time_ns():020d}-{uuid.uuid4().hex[:8]}.jsonl"
+        lines = "".join(json.dumps(entry._asdict()) + "\n" for entry in entries)
+        self._folder.write(name, lines.encode())
+        self._files[key].append(name)
+
+    def complete(self, key: str, entries: Sequence[Entry]) -> None:
+        """Add a run's last calls, and join all its files into one."""
+        pieces = list(self._files[key])
+        calls = {(entry.number, entry.x): entry for entry in (*self.read(key), *entries)}
+        self.append(key, sorted(calls.values(), key=lambda entry: entry.number))
+        for name in pieces:
+            self._folder.remove(name)
+        del self._files[key][: len(pieces)]
