@@ -1,0 +1,116 @@
+"""An external program as an objective: its arguments, and the files that travel with it."""
+
+import os
+import shutil
+import string
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from glob import escape
+from pathlib import Path
+from typing import Any, Self
+
+from ..errors import JobError, suggestion
+from .code import Code
+from .contents import content_digest, file_digest
+from .data_files import data_files
+from .origin import is_users_file
+from .reads import Reads
+
+
+class Command(Code):
+    """A list of arguments, in which `{name}` stands for a variable's value.
+
+    It holds a copy of its files, so a job runs one version of them, on any node.
+    """
+
+    def __init__(
+        self, name: str, words: Sequence[str], folder: Path, patterns: Sequence[str]
+    ) -> None:
+        self.name, self.root, self.reads = name, folder.resolve(), Reads()
+        self.words = [self._program(words[0]), *words[1:]]
+        # A script that an argument names travels too, so that editing it makes new runs.
+        named = [escape(os.path.normpath(word)) for word in self.words if self._lies_here(word)]
+        self.files = data_files(self.root, self.root, [*patterns, *named])
+        program = os.path.normpath(self.words[0])
+        self.executables = {
+            n for n in self.files if n == program or os.access(self.root / n, os.X_OK)
+        }
+
+    def check_names(self, example: Mapping[str, Any]) -> None:
+        """Refuse a misspelt `{name}`, and a variable that the program never gets."""
+        used = set()
+        for word in self.words:
+            try:
+                fields = [field for _, field, _, _ in string.Formatter().parse(word)]
+                names = {field.partition("[")[0] for field in fields if field is not None}
+                for name in names - example.keys():
+                    hint = f"{suggestion(name, example)}; a plain brace is written twice"
+                    raise JobError(f"no variable {{{name}}}; {hint}", ("command",), word)
+                word.format_map(example)
+            except (ValueError, LookupError, TypeError) as error:
+                if isinstance(error, JobError):
+                    raise
+                raise JobError(f"cannot fill in {word!r}: {error}", ("command",), word) from None
+            used |= names
+        for name in sorted(example.keys() - used):
+            raise JobError(
+                f"no argument holds {{{name}}}, so the program never gets it", ("command",)
+            )
+
+    def arguments(self, values: Mapping[str, Any]) -> list[str]:
+        """A value is always one argument. Only a whole point, `{x}`, becomes one a coordinate."""
+        filled: list[str] = []
+        for word in self.words:
+            whole = values.get("x") if word == "{x}" else None
+            filled += map(repr, whole) if isinstance(whole, Point) else [word.format_map(values)]
+        return filled
+
+    @property
+    def digest(self) -> str:
+        return ""  # format 1 had no commands
+
+    def load(self) -> Self:
+        return self
+
+    def parts(self) -> dict[str, str]:
+        files = {name: content_digest(name, data) for name, data in self.files.items()}
+        return files | self._outside | {"the command": repr(self.words)}
+
+    def by_path(self) -> dict[Path, bytes]:
+        return {self.root / name: content for name, content in self.files.items()}
+
+    @cached_property
+    def _outside(self) -> dict[str, str]:
+        """The user's programs and scripts that it names, and that do not travel."""
+        paths = [shutil.which(self.words[0]) if "/" not in self.words[0] else None, *self.words]
+        own = (
+            p for p in paths if p and os.path.isabs(p) and os.path.isfile(p) and is_users_file(p)
+        )
+        return {os.path.basename(path): file_digest(path) or "" for path in own}
+
+    def _program(self, word: str) -> str:
+        word = os.path.expanduser(word)
+        if "/" not in word:
+            if shutil.which(word):
+                return word
+            hint = f"; write ./{word} for the file beside the job" * (self.root / word).is_file()
+            raise JobError(f"no program {word!r} on the PATH{hint}", ("command",), word)
+        path = self.root / word
+        if not path.is_file():
+            raise JobError(f"no program {word!r} in {self.root}", ("command",), word)
+        if self._lies_here(word):
+            return word
+        if not os.access(path, os.X_OK):
+            raise JobError(f"{word} is not executable; try chmod +x", ("command",), word)
+        return os.path.normpath(path)
+
+    def _lies_here(self, word: str) -> bool:
+        below = not os.path.isabs(word) and ".." not in Path(word).parts
+        return below and len(word) < 250 and "\n" not in word and os.path.isfile(self.root / word)
+
+
+class Point(list[float]):
+    """All the coordinates of a box. Inside a longer argument they are joined by commas."""
+
+    def __format__(self, spec: str) -> str:
+        return ",".join(format(number, spec) for number in self)
