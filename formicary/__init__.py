@@ -13,7 +13,7 @@ from .runner.version import VERSION as __version__
 if TYPE_CHECKING:
     from .algorithms import Algorithm, Arena, Footprint, parameter
     from .functions import Benchmark, Problem
-    from .runner.api import load, run, tables
+    from .runner.api import evaluations, load, run, tables
     from .runner.errors import FormicaryError
     from .runner.grid.lookup import function
     from .runner.minimize import minimize, scipy_method
@@ -29,6 +29,7 @@ __all__ = [
     "FormicaryError",
     "Problem",
     "__version__",
+    "evaluations",
     "function",
     "load",
     "minimize",
@@ -42,7 +43,7 @@ __all__ = [
 _HOMES = {
     ".algorithms": ("Algorithm", "Arena", "Footprint", "parameter"),
     ".functions": ("Benchmark", "Problem"),
-    ".runner.api": ("load", "run", "tables"),
+    ".runner.api": ("evaluations", "load", "run", "tables"),
     ".runner.errors": ("FormicaryError",),
     ".runner.grid.lookup": ("function",),
     ".runner.minimize": ("minimize", "scipy_method"),

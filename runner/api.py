@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .analysis.analysis import Analysis
+from .analysis.evaluations import evaluations as journalled_calls
 from .analysis.experiment import Experiment
 from .errors import choose
 from .grid.load import load_grid
@@ -127,6 +128,34 @@ def load(folder: Location, columns: Sequence[str] | None = None) -> pd.DataFrame
     for name in experiment.parts.damaged:
         warnings.warn(f"runs/{name} is damaged, and left out", RuntimeWarning, stacklevel=2)
     return experiment.frame(columns)
+
+
+def evaluations(folder: Location) -> pd.DataFrame:
+    """Read every journalled call of a folder's job, finished or not.
+
+    A journal holds the calls of a `command`, of an objective that takes 2 ms or more, and of
+    `minimize(..., out=folder)`.
+
+    Parameters
+    ----------
+    folder : str or path
+        The result folder, or an s3:// URI.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row a call: its run, `evaluation` (from 1), `value`, `violation`, `error` (the message,
+        if it failed), `seconds`, the arrays `x` and `constraints`, and a column for each variable.
+
+    Examples
+    --------
+    >>> import formicary
+    >>> result = formicary.minimize(lambda span: span**2, {"span": (1, 2)}, "de", 30, out="fit")
+    >>> calls = formicary.evaluations("fit")
+    >>> len(calls), bool(calls["value"].min() == result.fun)
+    (30, True)
+    """
+    return journalled_calls(ResultFolder(folder))
 
 
 def tables(

@@ -36,6 +36,10 @@ class JobError(FormicaryError, ValueError):
         self.word = word  # the offending text, which helps to find its line
 
 
+class EvaluationError(FormicaryError):
+    """An objective gave no value: its program failed, it timed out, or its process died."""
+
+
 class StoreError(FormicaryError):
     """A result folder cannot be read or written."""
 

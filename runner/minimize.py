@@ -1,8 +1,10 @@
-"""One run in this process, with SciPy's conventions. Never imports Ray."""
+"""One run in this process, with SciPy's conventions. Only `workers` imports Ray."""
 
 import inspect
+import os
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -11,13 +13,17 @@ from scipy.optimize import Bounds, OptimizeResult
 from threadpoolctl import threadpool_limits
 
 from ..functions import Problem
+from ..functions.variables import by_name
+from .engine.constraints import violation
 from .engine.meter import Meter
 from .engine.run_state import Reason
-from .engine.stack import run_stack
+from .engine.stack import Outcome, run_stack
+from .grid import scipy_arguments
 from .grid.load import load_grid
 from .grid.lookup import is_named
-from .job import doubts, limits, values
-from .job.model import INDEPENDENT, SHARED
+from .grid.problems import GridProblem
+from .job import limits
+from .job.values import INDEPENDENT, SHARED
 
 MESSAGES = {
     Reason.TARGET: "The target was reached.",
@@ -32,7 +38,7 @@ MESSAGES = {
 
 def minimize(
     fun: Callable[..., Any],
-    bounds: ArrayLike | Bounds | None = None,
+    bounds: ArrayLike | Bounds | Mapping[str, Any] | None = None,
     algorithm: Any = "araco",
     evaluations: int | str | None = None,
     seed: int | np.random.Generator | None = 0,
@@ -41,13 +47,20 @@ def minimize(
     args: tuple[Any, ...] = (),
     callback: Callable[..., object] | None = None,
     options: Mapping[str, Any] | None = None,
-    x0: ArrayLike | None = None,
+    x0: ArrayLike | Mapping[str, Any] | None = None,
     hard_bounds: bool = True,
     iterations: int | None = None,
     seconds: float | None = None,
     optimum: float | None = None,
     target: float | None = None,
     stop_at_target: bool = True,
+    constraints: Any = None,
+    equality_tolerance: float = 1e-4,
+    integrality: ArrayLike | None = None,
+    on_error: str = "fail",
+    timeout: float | None = None,
+    workers: int = 1,
+    out: str | os.PathLike[str] | None = None,
 ) -> OptimizeResult:
     """Minimize `fun(x, *args)` in a box.
 
@@ -92,6 +105,23 @@ def minimize(
         Success means coming this close to `optimum`. The default is 1e-8.
     stop_at_target : bool, default True
         Whether the run ends when it reaches the target.
+    constraints : callable, SciPy constraint, or a list of them, optional
+        A function takes the arguments of `fun`, and gives numbers that are <= 0 where they are
+        met. `NonlinearConstraint`, `LinearConstraint` and SciPy's dicts take the array x. A
+        feasible point beats an infeasible one, and less violation beats more.
+    equality_tolerance : float, default 1e-4
+        By how much an equality of SciPy's may miss, and still count as met.
+    integrality : array of bool, optional
+        Which coordinates are whole numbers, as in SciPy.
+    on_error : {"fail", "skip"}, default "fail"
+        With "skip", a point at which `fun` raises or times out ranks last, and the run goes on.
+    timeout : float, optional
+        Seconds for one evaluation.
+    workers : int, default 1
+        How many points of a batch to evaluate side by side, on Ray; -1 for every core. The result
+        is the same for any number.
+    out : str or path, optional
+        A folder for a journal of all calls. The same call again resumes, and pays for none twice.
 
     Returns
     -------
@@ -113,10 +143,20 @@ def minimize(
     if seed is None or isinstance(seed, np.random.Generator):
         seed = int(np.random.default_rng(seed).integers(limits.SEED))
     args = args if isinstance(args, tuple) else (args,)
-    entry: dict[str, Any] = {"name": fun, "box": _box(bounds, x0), "optimum": optimum}
+    space = scipy_arguments.search_space(bounds, integrality, x0)
+    named = isinstance(bounds, Mapping)
+    entry = {"name": fun, **space, "optimum": optimum, "equality_tolerance": equality_tolerance}
+    entry["constraints"] = scipy_arguments.constraints_with_arguments(constraints, args, named)
+    entry |= {"on_error": None if on_error == "fail" else on_error, "timeout": timeout}
     if not isinstance(fun, Problem):
-        objective = (lambda x: fun(x, *args)) if args else fun
-        entry |= {"name": objective, "vectorized": vectorized}
+        entry |= {
+            "name": scipy_arguments.with_arguments(fun, args, named),
+            "vectorized": vectorized,
+        }
+    if "variables" in space and not hard_bounds:
+        raise ValueError("named and whole-number variables always keep to their ranges")
+    if not isinstance(workers, int | np.integer) or workers < -1:
+        raise ValueError(f"workers must be a number of cores, or -1 for all; not {workers!r}")
     stop = {"evaluations": evaluations, "iterations": iterations, "seconds": seconds}
     grid = load_grid(
         {
@@ -131,27 +171,56 @@ def minimize(
     if grid.cells != 1:
         raise ValueError("minimize makes one run; use formicary.run for a sweep or a suite")
     problem = grid.problems[0]
+    if x0 is not None and problem.variables:
+        x0 = scipy_arguments.first_point(x0, problem.variables)
     first = None if x0 is None else np.asarray(x0, dtype=float)
     if first is not None and hard_bounds:
         first = first.clip(*problem.full_box.T)
-    watcher = None if callback is None else _watcher(callback)
-    with threadpool_limits(1 if not grid.methods[0].stacks else None):
-        outcome = run_stack(
-            grid.methods[0], problem, grid.seeds, on_iteration=watcher, first_point=first
-        )
+    watcher = None if callback is None else _watcher(callback, problem)
+    with threadpool_limits(1) if not grid.methods[0].stacks else nullcontext():
+        if out is None and workers in (0, 1):
+            outcome = run_stack(
+                grid.methods[0], problem, grid.seeds, on_iteration=watcher, first_point=first
+            )
+        else:
+            from .schedule.cores import usable_cores
+            from .single_run import single_run
+
+            cores = usable_cores() if workers == -1 else int(workers)
+            folder = None if out is None else os.fspath(out)
+            outcome = single_run(grid, cores if problem.code else 1, folder, first, watcher)
     if outcome.errors:
         raise outcome.errors[0]
+    return _result(problem, outcome)
 
+
+def _result(problem: GridProblem, outcome: Outcome) -> OptimizeResult:
     run_state, reason = outcome.run_state, Reason(outcome.run_state.reason[0])
-    completed = reason != Reason.CALLBACK and np.isfinite(run_state.best_f[0])
+    found = _best_so_far(problem, run_state.best_x[0], outcome.best_f[0], outcome.constrained)
+    completed = reason != Reason.CALLBACK and np.isfinite(outcome.best_f[0])
     return OptimizeResult(
-        x=run_state.best_x[0],
-        fun=float(outcome.best_f[0]),
+        x=found.pop("x"),
+        fun=found.pop("fun"),
         nfev=int(run_state.evaluations[0]),
         nit=int(run_state.iterations[0]),
         success=bool(completed if np.isnan(run_state.optimum[0]) else outcome.success[0]),
-        message=MESSAGES[reason],
+        message="No feasible point was found. " * (found["maxcv"] > 0) + MESSAGES[reason],
+        **found,
+        nfail=outcome.failed.get(0, 0),
     )
+
+
+def _best_so_far(
+    problem: GridProblem, x: Any, best: float, constrained: dict[int, tuple[float, list[float]]]
+) -> dict[str, Any]:
+    value, constraints = constrained.get(0, (best, []))
+    named = by_name(problem.variables, x)
+    return {
+        "x": x.copy(),
+        "fun": float(value),
+        "variables": named,
+        "maxcv": float(violation(constraints)),
+    }
 
 
 def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., OptimizeResult]:
@@ -187,8 +256,6 @@ def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., O
     def method(
         fun: Callable[..., Any], x0: Any, bounds: Any = None, constraints: Any = (), **given: Any
     ) -> OptimizeResult:
-        if constraints:
-            raise ValueError("Formicary's methods take bounds, and no other constraints")
         for unused in ("jac", "hess", "hessp", "tol", "disp"):
             if given.pop(unused, None) and unused != "disp":
                 warnings.warn(f"this method does not use {unused}", RuntimeWarning, stacklevel=3)
@@ -197,49 +264,14 @@ def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., O
             reach = np.maximum(np.abs(x0), 1)
             bounds, given["hard_bounds"] = np.column_stack([x0 - reach, x0 + reach]), False
         options = parameters | {key: given.pop(key) for key in given.keys() - keywords}
-        return minimize(fun, bounds, algorithm, x0=x0, options=options, **given)
+        return minimize(
+            fun, bounds, algorithm, x0=x0, options=options, constraints=constraints, **given
+        )
 
     return method
 
 
-def _box(bounds: Any, x0: ArrayLike | None) -> list[Any] | None:
-    if bounds is None:
-        return None
-    in_rows = _in_rows(bounds)
-    named_ends = isinstance(bounds, Bounds)
-    if named_ends:
-        ends = np.broadcast_arrays(bounds.lb, bounds.ub, 0 if x0 is None else x0)
-        bounds = np.column_stack(ends[:2])
-    pairs = list(bounds)
-    if not all(np.ndim(pair) == 1 for pair in pairs):
-        raise ValueError("bounds must hold one (lower, upper) pair for each coordinate")
-    if any(end is None or np.isinf(end) for pair in pairs for end in pair):
-        raise ValueError("bounds must be finite; with hard_bounds=False they are only a start")
-    if pairs and all(pair[0] == pair[-1] for pair in pairs):
-        advice = "bounds take a (lower, upper) pair for each coordinate"
-        warnings.warn(f"every coordinate is fixed; {advice}", RuntimeWarning, stacklevel=3)
-    elif not named_ends and (doubt := _doubt(pairs, in_rows)):
-        warnings.warn(doubt, RuntimeWarning, stacklevel=3)
-    if x0 is not None and np.shape(x0) != (len(pairs),):
-        hint = "; give a pair for each coordinate, not (lowers, uppers)" * (len(pairs) == 2)
-        raise ValueError(f"x0 has shape {np.shape(x0)}, and the bounds are {len(pairs)}-D{hint}")
-    return pairs
-
-
-def _in_rows(bounds: Any) -> bool:
-    """Are these the types of `(lowers, uppers)`: a tuple of lists, or separate arrays?"""
-    kinds = (list, np.ndarray) if isinstance(bounds, tuple) else np.ndarray
-    return isinstance(bounds, list | tuple) and all(isinstance(row, kinds) for row in bounds)
-
-
-def _doubt(pairs: list[Any], in_rows: bool) -> str | None:
-    try:
-        return doubts.lowers_and_uppers(values.box(pairs), in_rows) if len(pairs) == 2 else None
-    except ValueError:  # the job's own check reports it
-        return None
-
-
-def _watcher(callback: Callable[..., object]) -> Callable[[Meter], None]:
+def _watcher(callback: Callable[..., object], problem: GridProblem) -> Callable[[Meter], None]:
     try:
         wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
     except ValueError:  # some built-in functions have no signature
@@ -247,12 +279,11 @@ def _watcher(callback: Callable[..., object]) -> Callable[[Meter], None]:
 
     def on_iteration(meter: Meter) -> None:
         run_state = meter.run_state
-        x, value = run_state.best_x[0].copy(), float(meter.sign * run_state.best_f[0])
-        so_far = OptimizeResult(
-            x=x, fun=value, nfev=int(run_state.evaluations[0]), nit=meter.iteration
-        )
+        best = meter.sign * run_state.best_f[0]
+        found = _best_so_far(problem, run_state.best_x[0], best, meter.constrained)
+        so_far = OptimizeResult(**found, nfev=int(run_state.evaluations[0]), nit=meter.iteration)
         try:
-            answer = callback(intermediate_result=so_far) if wants_result else callback(x)
+            answer = callback(intermediate_result=so_far) if wants_result else callback(so_far.x)
         except StopIteration:
             answer = True
         if isinstance(answer, bool | np.bool_) and answer:

@@ -64,7 +64,7 @@ def run_job(
     before, stored = claim(folder), Inventory(folder)
     grids = [seeding.for_folder(grid, before, stored) for grid in grids]
     code_ids = CodeIds(folder, stored, fresh)
-    grids = [_settled(grid, code_ids, resources) if grid.has_own_code else grid for grid in grids]
+    grids = [settled(grid, code_ids, resources) if grid.has_own_code else grid for grid in grids]
     plan = make_plan(grids, stored, resources.shard)
     manifest = manifest_of(name, grids, published, before if stored else None, bool(plan.todo))
     write_manifest(folder, manifest)
@@ -90,7 +90,7 @@ def run_job(
     return JobResult(manifest, failures, [*warnings, *code_ids.edited_meanwhile()])
 
 
-def _settled(grid: Grid, code_ids: CodeIds, resources: Resources) -> Grid:
+def settled(grid: Grid, code_ids: CodeIds, resources: Resources) -> Grid:
     """Own code is checked where its runs would run. No local Ray is started for that."""
     with ExitStack() as session:
 
@@ -148,11 +148,13 @@ def _execute(
 ) -> tuple[list[Failure], list[str]]:
     if not plan.todo:
         return [], []
-    from .schedule.dispatch import dispatch
+    from .schedule.dispatch import dispatch, keep_news
 
     folder.sweep()
     folder.check_writable()
-    progress = Progress(plan.todo, quiet)
+    progress = Progress(
+        plan.todo, quiet, plan.grid.problems, lambda news: keep_news(news, code_ids)
+    )
     with _sigterm_interrupts() as rearm, _backend(plan, resources, progress) as backend:
         rearm()  # Ray installs a handler of its own as it starts
         with progress.showing():
@@ -166,7 +168,8 @@ def _backend(
         return InProcessBackend(plan.grid, progress.under_way)
     from .backends.ray_backend import ray_backend
 
-    local_workers = min(_cores(resources), count_runs(plan.todo))
+    parallel = any(plan.grid.problems[stack.problem].calling.parallel for stack in plan.todo)
+    local_workers = min(_cores(resources), MOST_WORKERS if parallel else count_runs(plan.todo))
     workers = resources.workers if resources.address else local_workers
     return ray_backend(plan.grid, workers, resources.address, progress)
 

@@ -43,12 +43,22 @@ class Arena(Protocol):
     max_iterations: int | None  # steps a run may take
     iteration: int  # 0 during `start`, then 1, 2, ...
     random: Streams
+    levels: Integers  # (D,): how many values each variable can take; 0 where it is continuous
 
     def evaluate(self, x: Array, active: Mask | None = None) -> Array:
         """Values (runs, n) of the points (runs, n, D), counted in order. Lower is better.
 
         Only points where `active`, of shape (runs, n) or (runs, 1), are evaluated. The others,
         those past a run's end, and those whose value is not finite, give +inf.
+        """
+        ...
+
+    def details(self) -> tuple[Array, Array]:
+        """The last batch's own values (runs, n), and its constraints (runs, n, m), <= 0 where met.
+
+        With constraints, `evaluate` gives one score that ranks feasible points first: over 1e149
+        for an infeasible point. Few methods need the parts. They mean nothing where the score is
+        +inf, and m is 0 for a problem without constraints.
         """
         ...
 

@@ -19,6 +19,12 @@ class Objective:
     def __init__(self, arena: Arena) -> None:
         self._arena = arena
         self.bounded = arena.bounded  # False: the box only says where to begin
+        self.levels = arena.levels  # as in `Arena`
+
+    def details(self) -> tuple[Array, Array]:
+        """The last call's own values (n,) and constraints (n, m), as `Arena.details` has them."""
+        values, constraints = self._arena.details()
+        return values[0], constraints[0]
 
     def __call__(self, x: ArrayLike) -> Any:
         """A float for one point (D,), an array for many (..., D). Hard bounds clip the points."""

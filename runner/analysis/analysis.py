@@ -4,7 +4,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from ..job.model import SHARED
+from ..job.values import SHARED
 from . import bias, verdicts
 from .comparison import Comparison
 from .experiment import Experiment

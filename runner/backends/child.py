@@ -15,9 +15,13 @@ import cloudpickle
 from threadpoolctl import threadpool_limits
 
 from ..grid.grid import Grid
+from ..grid.problems import GridProblem
 from ..schedule.backend import Crash
+from ..schedule.news import News, TaskResult
 from ..schedule.tasks import Task
-from ..schedule.worker import TaskResult, run_task
+from ..schedule.worker import Worker, run_task
+from ..usercode.command import Command
+from ..usercode.observation import has_state
 
 POLL_SECONDS = 0.25
 # The child takes this process's path before it imports anything that a user's file could shadow.
@@ -32,7 +36,7 @@ class ChildBackend:
 
     slots = 1
 
-    def __init__(self, grid: Grid, on_progress: Callable[[Task, int], None]) -> None:
+    def __init__(self, grid: Grid, on_progress: Callable[[Task, News], None]) -> None:
         self._grid, self._on_progress = cloudpickle.dumps(grid), on_progress
         self._child: subprocess.Popen[bytes] | None = None
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -76,7 +80,7 @@ class ChildBackend:
             if self._child.poll() is None:
                 return []
             reply = None  # it died, and a process of its own keeps the pipe open
-        if isinstance(reply, int):
+        if type(reply) is News:
             self._on_progress(task, reply)
             return []
         if reply is None:
@@ -90,6 +94,28 @@ class ChildBackend:
         self._replies = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(child.stdout, self._replies), daemon=True).start()
         return child
+
+
+class Shelter:
+    """Gives a child for the calls of a Python objective whose crashes are to be skipped."""
+
+    def __init__(self, grid: Grid, in_callers_process: bool = False) -> None:
+        self._grid, self._in_callers_process = grid, in_callers_process
+        self._child: ChildBackend | None = None
+
+    def __call__(self, problem: GridProblem) -> ChildBackend | None:
+        code = problem.code
+        if not code or not problem.calling.skips_errors or problem.vectorized:
+            return None
+        # A program is a process already. The caller's own object must stay the one that is called.
+        if isinstance(code.members[0], Command) or (self._in_callers_process and has_state(code)):
+            return None
+        self._child = self._child or ChildBackend(self._grid, lambda *_: None)
+        return self._child
+
+    def close(self) -> None:
+        if self._child:
+            self._child.__exit__()
 
 
 def _listen(stream: IO[bytes], replies: queue.SimpleQueue[Any]) -> None:
@@ -112,6 +138,7 @@ def serve() -> None:
     sys.stdin = open(os.devnull)  # noqa: SIM115
     grid = pickle.loads(pickle.load(requests))
     threadpool_limits(1)
+    shelter = Shelter(grid)
 
     def send(reply: object) -> None:
         replies.write(pickle.dumps(reply))
@@ -119,4 +146,12 @@ def serve() -> None:
 
     with suppress(EOFError, BrokenPipeError):
         while True:
-            send(run_task(grid, pickle.load(requests), send, sys.__stderr__))
+            task = pickle.load(requests)
+            # A single call is here to be sheltered; a stack may need a shelter for its calls.
+            worker = (
+                Worker(send, sys.__stderr__)
+                if task.call
+                else Worker(send, sys.__stderr__, None, shelter)
+            )
+            send(run_task(grid, task, worker))
+    shelter.close()

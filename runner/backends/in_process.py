@@ -7,16 +7,19 @@ from threadpoolctl import threadpool_limits
 
 from ..grid.grid import Grid
 from ..schedule.backend import Crash
+from ..schedule.news import News, TaskResult
 from ..schedule.tasks import Task
-from ..schedule.worker import TaskResult, run_task
+from ..schedule.worker import Worker, run_task
+from .child import Shelter
 
 
 class InProcessBackend:
     slots = 1
 
-    def __init__(self, grid: Grid, on_progress: Callable[[Task, int], None]) -> None:
+    def __init__(self, grid: Grid, on_progress: Callable[[Task, News], None]) -> None:
         self._grid, self._on_progress = grid, on_progress
         self._task: Task | None = None
+        self._shelter = Shelter(grid, in_callers_process=True)
         self.in_flight = 0
 
     def __enter__(self) -> Self:
@@ -25,6 +28,7 @@ class InProcessBackend:
 
     def __exit__(self, *_: object) -> None:
         self._threads.restore_original_limits()
+        self._shelter.close()
 
     def has_room(self) -> bool:
         return self._task is None
@@ -35,6 +39,10 @@ class InProcessBackend:
     def collect(self, wait: bool) -> list[tuple[Task, TaskResult | Crash]]:
         if not wait or (task := self._task) is None:
             return []
-        result = run_task(self._grid, task, lambda count: self._on_progress(task, count))
+        result = run_task(
+            self._grid,
+            task,
+            Worker(lambda news: self._on_progress(task, news), shelter=self._shelter),
+        )
         self._task, self.in_flight = None, 0
         return [(task, result)]

@@ -14,9 +14,9 @@ import cloudpickle
 from ..errors import ClusterError, first_line
 from ..grid.grid import Grid
 from ..schedule.backend import Crash
+from ..schedule.news import TaskResult
 from ..schedule.progress import Progress
 from ..schedule.tasks import TASK_SECONDS, Task
-from ..schedule.worker import TaskResult
 from ..usercode.working_folder import current_folder
 from ..version import build
 from .ray_attach import attached, check_is_connected_to
@@ -94,7 +94,7 @@ class RayBackend:
         self._numbers = count()
         self._board: Any = None
         self._board_reply: Any = None
-        self._surveyed = self._heard = monotonic()
+        self._surveyed = self._read = self._heard = monotonic()
         self._said_waiting = False
         self.slots = self._count_slots()
         if shared:
@@ -112,11 +112,11 @@ class RayBackend:
 
     def submit(self, task: Task) -> None:
         long_task = self._own_code or task.seconds > 3 * TASK_SECONDS
-        if self._board is None and (self._shared or long_task):
-            self._board = self._ray.remote(num_cpus=0, max_restarts=-1)(board_class()).remote()
-        number = next(self._numbers)
+        if self._board is None and task.stacks and (self._shared or long_task):
+            self._board = self._start_board()
+        number, job = next(self._numbers), (self._setup, self._grid) if task.width > 1 else None
         reply = self._remote.remote(
-            self._setup, "work", self._grid, pickle.dumps(task), number, self._board
+            self._setup, "work", self._grid, pickle.dumps(task), number, self._board, job
         )
         self._running[reply] = number, task
 
@@ -125,6 +125,9 @@ class RayBackend:
         if wait:
             self._ray.wait(replies, timeout=POLL_SECONDS)
         ready = self._ray.wait(replies, num_returns=len(replies), timeout=0)[0] if replies else []
+        if not wait or monotonic() - self._read > POLL_SECONDS:
+            self._read_board(0.02 if wait else 1.0)
+            self._read = monotonic()
         ended = [self._settle(reply) for reply in ready]
         if ended:
             self._heard = monotonic()
@@ -140,8 +143,11 @@ class RayBackend:
                     self._ray.cancel(reply, force=True)
 
     def _settle(self, reply: Any) -> tuple[Task, TaskResult | Crash]:
-        number, task = self._running.pop(reply)
         result = self._result(reply)
+        if isinstance(result, Crash) and self._own_code:  # its last calls, for the next try
+            for _ in range(2):  # the first answer may be to an earlier question
+                self._read_board(1.0)
+        number, task = self._running.pop(reply)
         if isinstance(result, Crash) and self._own_code:
             if self._shared:
                 notes = self._ask_every_node("last_words", number)
@@ -186,7 +192,6 @@ class RayBackend:
 
     def _survey(self) -> None:
         self._surveyed = monotonic()
-        self._read_board()
         if not self._shared:
             return
         self.slots = self._count_slots()
@@ -197,14 +202,22 @@ class RayBackend:
             self._progress.say("Waiting: the cluster has no free CPU")
         self._said_waiting = waiting
 
-    def _read_board(self) -> None:
+    def _start_board(self) -> Any:
+        """On the driver's node if it can be, so that a node that dies takes no news along."""
+        from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy as OnNode
+
+        here = OnNode(self._ray.get_runtime_context().get_node_id(), soft=True)
+        options = {"num_cpus": 0, "max_restarts": -1, "scheduling_strategy": here}
+        return self._ray.remote(**options)(board_class()).remote()
+
+    def _read_board(self, patience: float) -> None:
         if self._board is None:
             return
         self._board_reply = self._board_reply or self._board.take.remote()
-        if self._ray.wait([self._board_reply], timeout=0.05)[0]:
+        if self._ray.wait([self._board_reply], timeout=patience)[0]:
             reply, self._board_reply = self._board_reply, None
+            tasks = dict(self._running.values())
             with suppress(self._ray.exceptions.RayError):
-                counts = self._ray.get(reply)
-                for number, task in self._running.values():
-                    if number in counts:
-                        self._progress.under_way(task, counts[number])
+                for number, news in self._ray.get(reply):
+                    if number in tasks:
+                        self._progress.under_way(tasks[number], pickle.loads(news))

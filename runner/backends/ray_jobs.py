@@ -17,6 +17,7 @@ from ..errors import ClusterError, JobError
 from ..grid.load import load_grid
 from ..job.job_file import locate
 from ..text import slug
+from ..usercode.command import Command
 from ..usercode.file_code import FileCode
 from ..version import build
 from .ray_attach import explain, is_refusal, knock
@@ -42,9 +43,10 @@ def upload_of(job: str, out: str | None) -> Upload:
         )
     grid, path = load_grid(job), locate(job).resolve()
     files, notes = {path: path.read_bytes()}, []
-    for code in {method.code for method in grid.methods} | {
-        problem.code for problem in grid.problems
-    }:
+    own = {*(method.code for method in grid.methods), *(p.code for p in grid.problems)}
+    for code in (member for whole in own if whole for member in whole.members):
+        if isinstance(code, Command):
+            files |= code.by_path()
         if not isinstance(code, FileCode):
             continue
         place = code.name.rpartition(":")[0]

@@ -14,26 +14,40 @@ from typing import IO, Any
 from threadpoolctl import threadpool_limits
 
 from ..grid.grid import Grid
-from ..schedule.worker import TaskResult, run_task
+from ..schedule.news import News, TaskResult
+from ..schedule.worker import Worker, run_task
 from ..usercode.origin import is_installed
 from ..usercode.working_folder import WorkingFolder
+from .child import Shelter
+from .ray_calls import RayCalls
 
-_unpacked: dict[str, Grid] = {}
+_unpacked: dict[str, tuple[Grid, Shelter]] = {}
 
 
-def work(key: str, packed_grid: bytes, packed_task: bytes, number: int, board: Any) -> TaskResult:
+def work(
+    key: str, packed_grid: bytes, packed_task: bytes, number: int, board: Any, job: Any = None
+) -> TaskResult:
+    """`job` is the driver's setup and the grid's reference, for a task that sends out calls."""
     if key not in _unpacked:  # kept between tasks, so that a user's file is loaded once
+        for _, shelter in _unpacked.values():
+            shelter.close()
         _unpacked.clear()
-        _unpacked[key] = pickle.loads(packed_grid)
+        grid = pickle.loads(packed_grid)
+        _unpacked[key] = grid, Shelter(grid)
         threadpool_limits(1)
-    grid = _unpacked[key]
+    (grid, shelter), task = _unpacked[key], pickle.loads(packed_task)
 
-    def report(evaluations: int) -> None:
+    def tell(news: News) -> None:
         if board is not None:
-            board.post.remote(number, evaluations)
+            board.post.remote(number, pickle.dumps(news))
 
-    with _crash_log(key, number) if grid.has_own_code else nullcontext() as log:
-        return run_task(grid, pickle.loads(packed_task), report, log)
+    others = RayCalls(job[0], job[1], task.width, entry_point()) if job else None
+    try:
+        with _crash_log(key, number) if grid.has_own_code else nullcontext() as log:
+            return run_task(grid, task, Worker(tell, log, others, shelter))
+    finally:
+        if others:
+            others.close()
 
 
 @lru_cache(maxsize=8)
@@ -116,20 +130,20 @@ def entry_point() -> Callable[..., Any]:
 
 
 def board_class() -> type:
-    """The actor to which running tasks report how many evaluations they have made.
+    """The actor to which running tasks post their news, until the driver takes it.
 
     The class is nested so that its code is pickled, and it runs on a node without Formicary.
     """
 
     class ProgressBoard:
         def __init__(self) -> None:
-            self.counts: dict[int, int] = {}
+            self.news: list[tuple[int, bytes]] = []
 
-        def post(self, task: int, evaluations: int) -> None:
-            self.counts[task] = evaluations
+        def post(self, task: int, news: bytes) -> None:
+            self.news.append((task, news))
 
-        def take(self) -> dict[int, int]:
-            counts, self.counts = self.counts, {}
-            return counts
+        def take(self) -> list[tuple[int, bytes]]:
+            news, self.news = self.news, []
+            return news
 
     return ProgressBoard

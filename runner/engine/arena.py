@@ -17,7 +17,9 @@ class MeteredArena:
 
     def __init__(self, problem: GridProblem, seeds: Sequence[int], evaluator: Evaluator) -> None:
         self.runs, self.dimension = len(seeds), problem.dimension
-        self.lower, self.upper = problem.full_box[:, 0].copy(), problem.full_box[:, 1].copy()
+        box = problem.search_box
+        self.lower, self.upper = np.broadcast_to(box, (self.dimension, 2)).T.copy()
+        self.levels = np.array([v.levels for v in problem.variables or ()] or [0] * self.dimension)
         self.lower.flags.writeable = self.upper.flags.writeable = False
         self.bounded = problem.scenario.bounded
         self.budget, self.max_iterations = problem.stop.evaluations, problem.stop.iterations
@@ -30,7 +32,7 @@ class MeteredArena:
         self._floor = np.where(limited, self.lower, -np.inf)
         self._ceiling = np.where(limited, self.upper, np.inf)
         self._inner = float(self._floor.max()), float(self._ceiling.min())
-        self._cube, self._free = len(problem.box) == 1, not limited.any()
+        self._cube, self._free = len(box) == 1, not limited.any()
 
     def evaluate(self, x: Array, active: Mask | None = None) -> Array:
         x = np.ascontiguousarray(x, dtype=float)
@@ -46,6 +48,12 @@ class MeteredArena:
         if self._evaluator.checks_points:
             self._check(x if active is None else x[active])
         return self._evaluator.evaluate(x, active)
+
+    def details(self) -> tuple[Array, Array]:
+        values, constraints = self._evaluator.last
+        if constraints is None:
+            return values, np.empty((*values.shape, 0))
+        return np.where(np.isfinite(values), values, np.inf), constraints
 
     def clip(self, x: Array) -> Array:
         low, high = self._inner

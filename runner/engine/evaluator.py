@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...algorithms.core.arena import Array, Integers, Mask
+from ...functions.variables import decode
 from ..grid.problems import GridProblem
-from ..store.code_records import Sample
+from ..store.calls import Sample
 from .meter import Meter
-from .objective import Formula, Instances, ObjectiveKind
-from .own_objective import OwnObjective
+from .objective import Batch, Formula, Instances, ObjectiveKind
+from .own_objective import Calls, OwnObjective
 from .time_limit import TimeLimit, TimeUp
 from .transform import TransformedProblem
 
@@ -32,46 +33,62 @@ class Evaluator:
         clock: TimeLimit,
         pulse: Callable[[int], None],
         checks_points: bool,
+        calls: Calls | None = None,
     ) -> None:
         self.transformed = transformed = TransformedProblem(problem, seeds)
         maximize = problem.definition.maximize
         self.meter = Meter(problem.stop, transformed.optimum, maximize, problem.dimension)
-        self.objective = _objective(problem, transformed, pulse)
-        self._reads = problem.code.reads if problem.code else None
+        self.objective: ObjectiveKind
+        if problem.code:
+            self.objective = OwnObjective(problem, seeds, pulse, calls or Calls())
+        elif problem.definition.benchmark.instances:
+            self.objective = Instances(transformed.instances)
+        else:
+            self.objective = Formula(problem.definition)
         self.first: Sample | None = None  # an own objective's first value, to check it by later
-        self._seeds = seeds
+        self.last: tuple[Array, Array | None] = np.empty((0, 0)), None  # values and constraints
+        self._reads = problem.code.reads if problem.code else None
+        self._seeds, self._variables = seeds, problem.variables
         self.checks_points, self._clock, self._pulse = checks_points, clock, pulse
 
-    def values(self, x: Array, active: Mask | None) -> tuple[Array, Mask | None]:
-        """The problem's values, not yet counted, and which points they are for."""
+    def values(self, x: Array, active: Mask | None) -> Batch:
+        """The problem's values at points in its own units, not yet counted."""
         points, penalty = self.transformed.place(x)
         if self._reads is None:
-            values, active = self.objective.values(points, active, self.meter)
-            return self.transformed.adjust(values, penalty, active), active
+            values, active, constraints = self.objective.values(points, active, self.meter)
+            return self.transformed.adjust(values, penalty, active), active, constraints
         with self._reads:
-            values, active = self.objective.values(points, active, self.meter)
+            values, active, constraints = self.objective.values(points, active, self.meter)
         values = self.transformed.adjust(values, penalty, active)
         if self.first is None and active is not None:
             for run, column in np.argwhere(active & np.isfinite(values))[:1]:
                 seed = self._seeds[self.meter.run_state.position[run]]
-                self.first = Sample(seed, x[run, column].tolist(), float(values[run, column]))
-        return values, active
+                met = [] if constraints is None else constraints[run, column].tolist()
+                self.first = Sample(seed, x[run, column].tolist(), float(values[run, column]), met)
+        return values, active, constraints
 
     def keep(self, runs: Integers) -> None:
         """Forget all other runs."""
         for part in (self.transformed, self.objective, self.meter):
             part.keep(runs)
 
-    def evaluate(self, x: Array, active: Mask | None) -> Array:
-        """Counted values, as `Arena.evaluate` describes them."""
+    def evaluate(self, x: Array, active: Mask | None, decoded: bool = False) -> Array:
+        """Counted values, as `Arena.evaluate` describes them. `decoded`: x is in its own units."""
+        if self._variables and not decoded:
+            x = decode(self._variables, x)
         meter, clock, costly = self.meter, self._clock, self.objective.costly
         if meter.any_ended or costly:
             offered = np.ones(x.shape[1], bool) if active is None else active
             active = meter.running[:, None] & offered
             active = meter.affordable(active) if costly else active
-        values, active = self.values(x, active)
+        values, active, constraints = self.values(x, active)
         clock.shielded = True
-        values = meter.record(x, values, active)
+        if constraints is None:
+            values = meter.record(x, values, active)
+            self.last = values, None
+        else:
+            self.last = meter.sign * values, constraints
+            values = meter.record_constrained(x, values, constraints, active)
         clock.shielded = False
         if meter.any_ended and not meter.running.any():
             raise AllRunsEnded
@@ -80,13 +97,3 @@ class Evaluator:
         if self.checks_points:  # own code may stay within one step for the whole run
             self._pulse(int(meter.run_state.evaluations.sum()))
         return values
-
-
-def _objective(
-    problem: GridProblem, transformed: TransformedProblem, pulse: Callable[[int], None]
-) -> ObjectiveKind:
-    if problem.code:
-        return OwnObjective(problem.code.load(), problem.vectorized, pulse)
-    if problem.definition.benchmark.instances:
-        return Instances(transformed.instances)
-    return Formula(problem.definition)

@@ -13,6 +13,7 @@ from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.arrays import keep_better, pick
 from ..grid.stop import StopRule
 from ..job import limits, target
+from .constraints import scores
 from .run_state import Reason, RunState
 
 TRACE_POINTS_A_DECADE = 20
@@ -56,6 +57,8 @@ class Meter:
             seconds=np.zeros(runs),
         )
         self.diagnostics: dict[str, Array] = {}  # by position
+        # By position: the value and the constraints at a run's best point, if it has constraints.
+        self.constrained: dict[int, tuple[float, list[float]]] = {}
         self._runs_at_start = runs
         self._until_mark = 1  # no run reaches its next mark in fewer evaluations
         # A quick filter for values that may be at the target. It lets through slightly too many,
@@ -104,6 +107,17 @@ class Meter:
         if gained:
             keep_better(run_state.best_x, run_state.best_f, pick(x, index), lowest)
         return values
+
+    def record_constrained(
+        self, x: Array, values: Array, constraints: Array, active: Mask | None
+    ) -> Array:
+        """As `record`, where feasible beats infeasible, and less violation beats more."""
+        before = self.run_state.best_f.copy()
+        seen = self.record(x, self.sign * scores(self.sign * values, constraints), active)
+        for run in np.flatnonzero(self.run_state.best_f < before).tolist():
+            best, position = seen[run].argmin(), int(self.run_state.position[run])
+            self.constrained[position] = float(values[run, best]), constraints[run, best].tolist()
+        return seen
 
     def affordable(self, active: Mask) -> Mask:
         """The active points that the budget still covers."""

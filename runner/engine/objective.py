@@ -1,4 +1,4 @@
-"""The one thing that every kind of objective is: points in, values out."""
+"""The one thing that every kind of objective is: points in, values and constraints out."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +8,9 @@ import numpy as np
 from ...algorithms.core.arena import Array, Integers, Mask
 from ...functions import Problem
 from .meter import Meter
+
+# Values (runs, n), which of them were evaluated (None: all), and any constraints (runs, n, m).
+Batch = tuple[Array, Mask | None, Array | None]
 
 
 class ObjectiveKind:
@@ -22,8 +25,10 @@ class ObjectiveKind:
     def __init__(self) -> None:
         self.errors: dict[int, BaseException] = {}  # that ended a run, by its place in the stack
         self.seconds = 0.0  # spent in a user's code
+        self.failed: dict[int, int] = {}  # evaluations that were skipped, by the run's place
+        self.replayed_seconds: dict[int, float] = {}  # that calls from the journal once took
 
-    def values(self, points: Array, wanted: Mask | None, meter: Meter) -> tuple[Array, Mask | None]:
+    def values(self, points: Array, wanted: Mask | None, meter: Meter) -> Batch:
         """Values (runs, n) of the points (runs, n, D), and which of the wanted ones it evaluated.
 
         None stands for all points. A value outside the mask means nothing.
@@ -33,21 +38,25 @@ class ObjectiveKind:
     def keep(self, runs: Integers) -> None:
         """Forget all other runs."""
 
+    def finish(self) -> None:
+        """The stack has ended, for whatever reason."""
+
 
 class Formula(ObjectiveKind):
     """A built-in function. It takes the whole stack in one call."""
 
     def __init__(self, definition: Problem) -> None:
         super().__init__()
-        self._formula = definition.noiseless
+        self._formula, self._constraints = definition.noiseless, definition.benchmark.constraints
 
-    def values(self, points: Array, wanted: Mask | None, meter: Meter) -> tuple[Array, Mask | None]:
+    def values(self, points: Array, wanted: Mask | None, meter: Meter) -> Batch:
+        constraints = self._constraints(points) if self._constraints else None
         # Picking out the wanted points costs more than it saves, unless many are not wanted.
         if wanted is None or 4 * np.count_nonzero(wanted) > 3 * wanted.size:
-            return self._formula(points), wanted
+            return self._formula(points), wanted, constraints
         values = np.zeros(wanted.shape)
         values[wanted] = self._formula(points[wanted])
-        return values, wanted
+        return values, wanted, constraints
 
 
 class Instances(ObjectiveKind):
@@ -57,13 +66,13 @@ class Instances(ObjectiveKind):
         super().__init__()
         self._instances = instances
 
-    def values(self, points: Array, wanted: Mask | None, meter: Meter) -> tuple[Array, Mask | None]:
+    def values(self, points: Array, wanted: Mask | None, meter: Meter) -> Batch:
         values = np.zeros(points.shape[:2])
         for run, instance in enumerate(self._instances):
             chosen = slice(None) if wanted is None else wanted[run]
             if len(own := points[run, chosen]):
                 values[run, chosen] = instance.noiseless(own)
-        return values, wanted
+        return values, wanted, None
 
     def keep(self, runs: Integers) -> None:
         self._instances = [self._instances[run] for run in runs]

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..grid.grid import Grid
 from ..grid.problems import GridProblem
-from ..usercode.origin import describe
 from .evaluator import Evaluator
+from .point_function import error_line
 from .run_state import Reason
 from .stack import run_stack
-from .time_limit import TimeLimit, TimeUp
+from .time_limit import TimeLimit, TimeUp, timed_out
 
 SLOW_SECONDS = 10.0
 
@@ -26,11 +26,12 @@ class Probe:
     x: list[float] | None = None
     method: int = 0
     evaluations: int = 0
+    placed: bool = False  # x is past any shift or rotation, as in a journal
 
 
 @dataclass(frozen=True)
 class Answer:
-    values: dict[int, float]  # the best so far, by the number of evaluations
+    values: dict[int, float]  # the best so far by evaluations; or at 1 the value, then constraints
     error: str | None = None
     slow: bool = False
 
@@ -44,17 +45,25 @@ def answer(grid: Grid, probe: Probe, crash_log: IO[str] | None = None) -> Answer
             return _value(problem, probe, TimeLimit(SLOW_SECONDS, crash_log))
         return Answer({}, slow=True)
     except (Exception, SystemExit) as error:
-        return Answer({}, describe(error))
+        line = error_line(error)
+        return Answer({}, line, slow=timed_out(problem.calling.timeout) in line)
 
 
 def _value(problem: GridProblem, probe: Probe, clock: TimeLimit) -> Answer:
-    assert problem.code
+    problem = replace(problem, calling=replace(problem.calling, skips_errors=False))
     evaluator = Evaluator(problem, [probe.seed], clock, lambda _: None, checks_points=False)
+    x = np.array([[probe.x]], dtype=float)
+    assert problem.code
     with problem.code.importable(), clock.ticking():
-        values, evaluated = evaluator.values(np.array([[probe.x]], dtype=float), None)
+        values, evaluated, constraints = (
+            evaluator.objective.values(x, None, evaluator.meter)
+            if probe.placed
+            else evaluator.values(x, None)
+        )
     for error in evaluator.objective.errors.values():
         raise error
-    return Answer({1: float(values[0, 0])}, slow=evaluated is not None and not evaluated.any())
+    numbers = [*values[0].tolist(), *([] if constraints is None else constraints[0, 0].tolist())]
+    return Answer(dict(enumerate(numbers, 1)), slow=evaluated is not None and not evaluated.any())
 
 
 def _replay(grid: Grid, probe: Probe, crash_log: IO[str] | None) -> Answer:

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...algorithms.core.arena import Integers
+from ...algorithms.core.arena import Array, Integers
+from ...functions.variables import by_name
 from ..grid.methods import Method
 from ..grid.problems import GridProblem
+from ..job.variables import plain_choice
 from ..store.ids import cell_id, run_id
 from ..store.schema import SCHEMA
 from .run_state import Reason
@@ -38,16 +40,26 @@ def rows_of(method: Method, problem: GridProblem, outcome: Outcome) -> pa.Record
         "best_x": _lists(run_state.best_x, np.full(runs, problem.dimension)),
         "evaluations": run_state.evaluations,
         "iterations": run_state.iterations,
-        "success": pa.array(outcome.success, mask=unknown),
+        "success": pa.array(outcome.success, mask=unknown & (outcome.violation == 0)),
         "evaluations_to_target": pa.array(run_state.evaluations_to_target, mask=missed),
         "iterations_to_target": pa.array(run_state.iterations_to_target, mask=missed),
         "stop_reason": [REASONS[reason] for reason in run_state.reason.tolist()],
         "seconds": run_state.seconds,
         "diagnostics": _diagnostics(outcome),
         **_traces(outcome, problem.stop.checkpoints),
+        "violation": outcome.violation,
+        "best_variables": _named(problem, run_state.best_x),
+        "best_constraints": [outcome.constrained.get(run, (0, []))[1] for run in range(runs)],
+        "failed_evaluations": [outcome.failed.get(run, 0) for run in range(runs)],
     }
     batch = pa.RecordBatch.from_pydict(columns, SCHEMA)
     return batch.filter(run_state.reason != Reason.FAILED) if outcome.errors else batch
+
+
+def _named(problem: GridProblem, points: Array) -> list[str]:
+    if not problem.variables:
+        return ["{}"] * len(points)
+    return [json.dumps(by_name(problem.variables, x), default=plain_choice) for x in points]
 
 
 def _traces(outcome: Outcome, checkpoints: tuple[int, ...]) -> dict[str, pa.Array]:

@@ -15,10 +15,12 @@ from ..grid.methods import Method
 from ..grid.problems import GridProblem
 from ..grid.stop import StopRule
 from ..job import target
-from ..store.code_records import Sample
+from ..store.calls import Sample
 from .arena import MeteredArena
+from .constraints import WORST_FEASIBLE, violation
 from .evaluator import AllRunsEnded, Evaluator
 from .meter import Meter
+from .own_objective import Calls
 from .run_state import Reason, RunState
 from .time_limit import TimeLimit, TimeUp
 
@@ -38,15 +40,18 @@ class Outcome:
     errors: dict[int, BaseException]  # by position: runs whose objective failed
     objective_seconds: float  # spent in a user's objective
     first: Sample | None  # the first value of a user's objective
+    constrained: dict[int, tuple[float, list[float]]]  # the value and constraints at the best point
+    failed: dict[int, int]  # evaluations that were skipped
 
     @property
     def best_f(self) -> Array:
-        """In the problem's own sign; NaN where a run saw no finite value."""
+        """In the problem's own sign; NaN where a run saw no finite value at a feasible point."""
         return self.signed(self.run_state.best_f)
 
     @property
     def error(self) -> Array:
-        return np.abs(self.run_state.best_f - self.run_state.optimum)
+        best = np.where(self._is_value(self.run_state.best_f), self.run_state.best_f, np.inf)
+        return np.abs(best - self.run_state.optimum)
 
     @property
     def success(self) -> Any:
@@ -54,7 +59,19 @@ class Outcome:
         return target.reaches(state.best_f, state.optimum, state.tolerance)
 
     def signed(self, values: Array) -> Array:
-        return np.where(values < np.inf, self.sign * values, np.nan)
+        return np.where(self._is_value(values), self.sign * values, np.nan)
+
+    @property
+    def violation(self) -> Array:
+        """The largest constraint at each run's best point; 0 where that is feasible."""
+        found = np.zeros(len(self.seeds))
+        for position, (_, constraints) in self.constrained.items():
+            found[position] = violation(constraints)
+        return found
+
+    def _is_value(self, scores: Array) -> Any:
+        """The score of an infeasible point is no value, and must never be shown as one."""
+        return scores <= WORST_FEASIBLE if self.constrained else scores < np.inf
 
 
 class Pulse:
@@ -86,6 +103,7 @@ def run_stack(
     first_point: Array | None = None,
     crash_log: IO[str] | None = None,
     early_stop: StopRule | None = None,
+    calls: Calls | None = None,
 ) -> Outcome:
     """Run these seeds together. A method that does not stack takes one seed.
 
@@ -95,31 +113,36 @@ def run_stack(
     _keep_freed_memory()
     algorithm, pulse = method.build(), Pulse(on_progress)
     clock = TimeLimit(metered.stop.seconds, crash_log)
-    evaluator = Evaluator(metered, seeds, clock, pulse, checks_points=method.code is not None)
+    evaluator = Evaluator(metered, seeds, clock, pulse, method.code is not None, calls)
     driver = _Driver(MeteredArena(problem, seeds, evaluator), evaluator.meter, pulse, on_iteration)
     with ExitStack() as context, np.errstate(all="ignore"):
         for code in filter(None, (method.code, problem.code)):
             context.enter_context(code.importable())
         if method.code:
             context.enter_context(method.code.reads)
+        context.callback(evaluator.objective.finish)
         try:
             with clock.ticking(), suppress(AllRunsEnded):
                 if first_point is not None:
-                    driver.arena.evaluate(
-                        np.broadcast_to(first_point, (len(seeds), 1, problem.dimension))
-                    )
+                    first = np.tile(first_point, (len(seeds), 1, 1))
+                    evaluator.evaluate(first, None, decoded=True)
                 driver.drive(algorithm, clock)
         except TimeUp:
             evaluator.meter.end(True, Reason.SECONDS)
+    final = driver.final_state()
+    for position, seconds in evaluator.objective.replayed_seconds.items():
+        final.seconds[position] += seconds
     return Outcome(
         seeds,
-        driver.final_state(),
+        final,
         evaluator.meter.sign,
         evaluator.meter.marks,
         evaluator.meter.diagnostics,
         evaluator.objective.errors,
         evaluator.objective.seconds,
         evaluator.first,
+        evaluator.meter.constrained,
+        evaluator.objective.failed,
     )
 
 

@@ -54,3 +54,44 @@ class TimeLimit:
     def _interrupt(self, *_: object) -> None:
         if not self.shielded:
             raise TimeUp
+
+
+class CallTimeout(BaseException):
+    """One call took longer than the job's `timeout`."""
+
+
+def timed_out(timeout: float | None) -> str:
+    return f"timed out after {timeout or 0:g} s"
+
+
+@contextmanager
+def call_limit(seconds: float, crash_log: IO[str] | None) -> Iterator[None]:
+    """Interrupt one call. The run's own limit, if it has one, goes on afterwards."""
+    started = monotonic()
+    has_alarm = hasattr(signal, "SIGALRM") and threading.current_thread() is threading.main_thread()
+    left, interval = signal.getitimer(signal.ITIMER_REAL) if has_alarm else (0.0, 0.0)
+    if not has_alarm or 0 < left < seconds:
+        yield
+        if monotonic() - started > seconds:
+            raise CallTimeout
+        return
+
+    def interrupt(*_: object) -> None:
+        raise CallTimeout
+
+    previous = signal.signal(signal.SIGALRM, interrupt)
+    try:
+        if crash_log:
+            patience = min(seconds, LONGEST_TIMER) + GRACE_SECONDS
+            faulthandler.dump_traceback_later(patience, exit=True, file=crash_log)
+        signal.setitimer(signal.ITIMER_REAL, min(seconds, LONGEST_TIMER))
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+        if crash_log:
+            faulthandler.cancel_dump_traceback_later()
+        if left:
+            signal.setitimer(
+                signal.ITIMER_REAL, max(left - (monotonic() - started), 1e-3), interval
+            )

@@ -9,11 +9,16 @@ from ..errors import JobError
 from ..job.model import FunctionEntry
 from ..job.names import FUNCTION_GROUP, installed, unknown
 from ..job.values import Box, box_dimension
-from ..usercode.code import Code, LiveCode
+from ..usercode.code import Code, Constrained, LiveCode
+from ..usercode.command import Command
 from ..usercode.references import find_code
+from .calling import check_call, constraints_code
 from .plugins import built_in, plugin
 
-OWN_KEYS = ("optimum", "optimum_at", "maximize", "vectorized", "files", "version")
+OWN_KEYS = (
+    *("optimum", "optimum_at", "maximize", "vectorized", "files", "version"),
+    *("variables", "on_error", "timeout", "parallel"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +39,7 @@ class FunctionSource:
 
         Several objects of a job often have one name, such as "lambda". Their labels differ.
         """
-        if isinstance(self.code, LiveCode) and self.entry.label:
+        if self.code and isinstance(self.code.members[0], LiveCode) and self.entry.label:
             return self.entry.label
         return self.benchmark.name.partition("(instance=")[0].removeprefix("./")
 
@@ -56,54 +61,83 @@ class FunctionSource:
 
 def sources_of(entry: FunctionEntry, folder: Path) -> list[FunctionSource]:
     subject = entry.name
+    if entry.command:
+        if not isinstance(subject, str) or entry.vectorized:
+            raise JobError("a `command` has a plain `name`, and takes one point at a time")
+        return [_own(entry, Command(subject, entry.command, folder, entry.files), subject, folder)]
     if isinstance(subject, Problem) and subject.benchmark.instances:
+        if entry.constraints is not None:
+            return [_own(entry, LiveCode(subject.as_benchmark()), subject.name, folder)]
         return [FunctionSource(entry, subject.as_benchmark())]
     if isinstance(subject, Problem):
         sources = sources_of(entry.model_copy(update={"name": subject.benchmark}), folder)
         return [replace(sources[0], only_dimension=subject.dimension)]
     if isinstance(subject, Benchmark) and CATALOGUE.get(subject.name) is subject:
-        return [_built_in(entry, subject.name)]
+        return [_built_in(entry, subject.name, folder)]
     if not isinstance(subject, str):
         code: Code = LiveCode(subject)
-        return [_own(entry, code, subject.name if isinstance(subject, Benchmark) else code.name)]
+        return [
+            _own(entry, code, subject.name if isinstance(subject, Benchmark) else code.name, folder)
+        ]
     if ":" in subject:
         code = find_code(subject, folder, entry.files)
-        return [_own(entry, code, code.name)]
+        return [_own(entry, code, code.name, folder)]
     if found := plugin(subject, FUNCTION_GROUP):
-        return [_own(entry, find_code(found[1], folder), found[0])]
+        return [_own(entry, find_code(found[1], folder), found[0], folder)]
     if name := built_in(subject, CATALOGUE):
-        return [_built_in(entry, name)]
+        return [_built_in(entry, name, folder)]
     if suite := built_in(subject, SUITES):
         if entry.label:
             raise JobError("a suite takes no label", ("label",))
-        return [_built_in(entry, member) for member in SUITES[suite]]
+        return [_built_in(entry, member, folder) for member in SUITES[suite]]
     raise unknown("function", subject, [*CATALOGUE, *SUITES, *installed(FUNCTION_GROUP)])
 
 
-def _built_in(entry: FunctionEntry, name: str) -> FunctionSource:
+def _built_in(entry: FunctionEntry, name: str, folder: Path) -> FunctionSource:
+    benchmark = CATALOGUE[name]
+    if entry.constraints is not None:  # then it is the user's problem, with our formula
+        return _own(entry, LiveCode(benchmark), name, folder)
     for key in OWN_KEYS:
         if key in entry.model_fields_set:
             raise JobError(f"{name} is built in; this key is for your own objectives", (key,))
-    return FunctionSource(entry, CATALOGUE[name])
+    if benchmark.variables and entry.box:
+        raise JobError(f"the variables of {name} have their own ranges", ("box",))
+    return FunctionSource(entry, benchmark)
 
 
-def _own(entry: FunctionEntry, code: Code, name: str) -> FunctionSource:
+def _own(entry: FunctionEntry, code: Code, name: str, folder: Path) -> FunctionSource:
     subject = code.load()
-    if isinstance(subject, Benchmark):
-        if subject.instances or subject.data:
-            raise JobError(f"{name}: `instances` and `data` are for built-in functions only")
-        described = subject
-    elif not callable(subject):
-        raise JobError(f"{name} is not a function")
-    elif entry.box is None:
-        raise JobError(f"{name} needs a box: `box = [lower, upper]`, or --box on the command line")
-    else:
-        described = Benchmark(name, _loaded_elsewhere, entry.box)
+    described = _described(entry, subject, name)
+    if described.variables and entry.box:
+        raise JobError("give `variables` or `box`, not both", ("box",))
+    check_call(entry, subject, name, described)
+    if entry.constraints is not None:
+        code = Constrained(code, constraints_code(entry, folder, described))
     given = {key: getattr(entry, key) for key in OWN_KEYS[:3] if getattr(entry, key) is not None}
-    benchmark = replace(described, name=name, formula=_loaded_elsewhere, **given)
+    benchmark = replace(described, name=name, formula=_loaded_elsewhere, constraints=None, **given)
     return FunctionSource(
         entry, benchmark, code, isinstance(subject, Benchmark) or bool(entry.vectorized)
     )
+
+
+def _described(entry: FunctionEntry, subject: Any, name: str) -> Benchmark:
+    if isinstance(subject, Benchmark):
+        if subject.instances or (subject.data and CATALOGUE.get(name) is not subject):
+            raise JobError(f"{name}: `instances` and `data` are for built-in functions only")
+        described = subject
+    elif not (callable(subject) or isinstance(subject, Command)):
+        raise JobError(f"{name} is not a function")
+    elif entry.box is None and not entry.variables:
+        raise JobError(
+            f"{name} needs a box: `box = [lower, upper]`, or --box on the command line; "
+            "or `variables`"
+        )
+    else:
+        described = Benchmark(name, _loaded_elsewhere, entry.box or (0, 1))
+    if not entry.variables:
+        return described
+    ranges = tuple((variable.low, variable.high) for variable in entry.variables)
+    return replace(described, box=ranges, variables=entry.variables)
 
 
 def _loaded_elsewhere(*_: object) -> Any:

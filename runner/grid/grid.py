@@ -199,6 +199,15 @@ def _problems(
 def _full_label(source: FunctionSource) -> str:
     table = as_table(source.entry)
     settings = table.items() if isinstance(table, dict) else ()
-    unshown = ("name", "label", "dimensions", "files", "version")
+    unshown = (
+        "name",
+        "label",
+        "dimensions",
+        "files",
+        "version",
+        "variables",
+        "command",
+        "parallel",
+    )
     inside = ", ".join(f"{key}={shown(value)}" for key, value in settings if key not in unshown)
     return source.entry.label or source.benchmark.name + (f"({inside})" if inside else "")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from ..job import variables
 from ..store.manifest import GridRecord, Manifest, MethodRecord, ProblemRecord
 from ..version import versions
 from .grid import Grid
@@ -52,4 +53,5 @@ def _problem_record(problem: GridProblem) -> ProblemRecord:
         maximize=problem.definition.maximize,
         stop=problem.stop.as_table(),
         code=problem.code_id,
+        variables=variables.as_table(problem.variables or ()),
     )

@@ -9,15 +9,28 @@ import numpy as np
 
 from ...functions import Problem, UnavailableError
 from ...functions.benchmark import Array
+from ...functions.variables import Variable
 from ..errors import JobError
-from ..job.model import INDEPENDENT, SHARED, Job
+from ..job.model import FunctionEntry, Job
+from ..job.values import INDEPENDENT, SHARED
 from ..store.ids import digest
 from ..usercode.code import Code
 from ..usercode.identity import provisional_id
+from ..usercode.state import State
 from . import corrections
 from .functions import FunctionSource
 from .scenarios import Scenario
 from .stop import StopRule, stop_rule
+
+
+@dataclass(frozen=True)
+class Calling:
+    """How a user's objective is called."""
+
+    skips_errors: bool = False
+    timeout: float | None = None
+    parallel: bool = False
+    equality_tolerance: float = 1e-4  # as in the CEC contests on constrained problems
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +45,7 @@ class GridProblem:
     version: str | None = None  # the user's own, which stands for the code's digest
     seeding: str = INDEPENDENT
     stream_name: str = ""  # tells this function's random streams from the others'
+    calling: Calling = Calling()
     code_id: str | None = None  # what stands for the code in ids, once that is settled
 
     @property
@@ -41,6 +55,17 @@ class GridProblem:
     @property
     def full_box(self) -> Array:
         return np.broadcast_to(self.box, (self.dimension, 2))
+
+    @property
+    def variables(self) -> tuple[Variable, ...] | None:
+        return self.definition.benchmark.variables
+
+    @property
+    def search_box(self) -> Array:
+        """What a method sees: with variables, the unit cube. A variable with one value is fixed."""
+        if not self.variables:
+            return self.box
+        return np.array([(0.0, float(v.high > v.low)) for v in self.variables])
 
     def stream_seeds(self, seeds: Sequence[int]) -> Sequence[int]:
         """The seeds of these runs' random streams.
@@ -71,7 +96,9 @@ class GridProblem:
         return {self._with_stop(self._digest(old, False)): why for old, why in wrong.items()}
 
     def _with_stop(self, id_without_stop: str) -> str:
-        return digest([id_without_stop, self.stop.as_table()])
+        # Like the stop rule, these change no value, so a journal outlasts a change to them.
+        failing = [self.calling.skips_errors, self.calling.timeout]
+        return digest([id_without_stop, self.stop.as_table(), *(failing if any(failing) else ())])
 
     def _digest(self, revision: int, leaves_own_box: bool) -> str:
         definition, scenario = self.definition, self.scenario
@@ -81,6 +108,8 @@ class GridProblem:
             source = [code_id, self.vectorized, definition.maximize, definition.optimum]
             source.append(definition.optimum_at if scenario.moved or scenario.rotated else None)
             source += ["box_only"] if leaves_own_box else []
+            source += [self.calling.equality_tolerance] if len(self.code.members) > 1 else []
+            source += [State(self.variables).parts] if self.variables else []
         domain = [
             scenario.name,
             scenario.bounded,
@@ -139,7 +168,12 @@ def problems_of(
     definition = _definition(source, dimension)
     rule = stop_rule(dimension, job.stop, source.entry)
     for scenario in scenarios:
-        if refusal := scenario.refuses(dimension, definition.benchmark.optimum_at is not None):
+        refusal = scenario.refuses(dimension, definition.benchmark.optimum_at is not None)
+        if definition.benchmark.variables and scenario != Scenario(
+            scenario.name, scenario.description
+        ):
+            refusal = "its variables have their own ranges"
+        if refusal:
             yield LeftOut(label, dimension, scenario.name, refusal)
             continue
         avoided = scenario.outside and not definition.benchmark.instances
@@ -156,7 +190,17 @@ def problems_of(
             source.entry.version,
             job.seeding or INDEPENDENT,
             source.stream_name,
+            _calling(source.entry),
         )
+
+
+def _calling(entry: FunctionEntry) -> Calling:
+    calling = Calling(
+        entry.on_error == "skip", entry.timeout, bool(entry.parallel or entry.command)
+    )
+    if entry.equality_tolerance is None:
+        return calling
+    return replace(calling, equality_tolerance=entry.equality_tolerance)
 
 
 def _definition(source: FunctionSource, dimension: int) -> Problem:

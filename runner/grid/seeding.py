@@ -6,7 +6,7 @@ they come from the seed alone, so a method that is lucky on one problem tends to
 
 from dataclasses import replace
 
-from ..job.model import INDEPENDENT, SHARED
+from ..job.values import INDEPENDENT, SHARED
 from ..store.inventory import Inventory
 from ..store.manifest import Manifest
 from .grid import Grid

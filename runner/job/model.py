@@ -13,11 +13,13 @@ from pydantic import (
     model_validator,
 )
 
+from ...functions.variables import Variable
 from ..errors import JobError, brief, suggestion
 from . import values
+from . import variables as named
 from .contests import CONTESTS
 from .names import split_parameters
-from .values import Box, Budget
+from .values import INDEPENDENT, SHARED, Box, Budget
 
 Label = Annotated[str, PlainValidator(values.label)]
 Number = Annotated[float | None, PlainValidator(values.number)]
@@ -26,7 +28,6 @@ Positive = Annotated[float | None, PlainValidator(values.positive)]
 Switch = Annotated[bool | None, PlainValidator(values.switch)]
 MaybeBox = Annotated[Box | None, PlainValidator(values.box)]
 Dimensions = Annotated[tuple[int, ...] | None, PlainValidator(values.dimensions)]
-INDEPENDENT, SHARED = "independent", "shared"  # kinds of seeding
 
 Point = float | tuple[float, ...]
 Files = Annotated[list[str], BeforeValidator(values.listed)]
@@ -133,6 +134,13 @@ class FunctionEntry(Stop):
     vectorized: Switch = None
     files: Files = []
     version: Annotated[str | None, PlainValidator(values.version)] = None
+    variables: Annotated[tuple[Variable, ...] | None, PlainValidator(named.variables)] = None
+    constraints: Any = None  # "file.py:name", a function, or SciPy's constraints
+    equality_tolerance: Tolerance = None
+    command: Annotated[tuple[str, ...] | None, PlainValidator(values.command)] = None
+    on_error: Annotated[str | None, PlainValidator(values.one_of("fail", "skip"))] = None
+    timeout: Positive = None
+    parallel: Switch = None
 
 
 class ScenarioEntry(Section):
@@ -188,6 +196,8 @@ def as_table(item: object) -> Any:
         }
         table = {key: value for key, value in table.items() if value not in ([], "")}
         return table["name"] if item.bare_name and len(table) == 1 else table
+    if isinstance(item, tuple) and item and isinstance(item[0], Variable):
+        return named.as_table(item)
     if isinstance(item, Budget):
         return item.written()
     if values.is_list(item):

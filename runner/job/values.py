@@ -5,12 +5,15 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
+from pathlib import PurePath
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from ..errors import brief
 from . import limits
+
+INDEPENDENT, SHARED = "independent", "shared"  # kinds of seeding
 
 T = TypeVar("T")
 Interval = tuple[float, float]
@@ -247,3 +250,14 @@ def level(value: object) -> float:
     if not 0 < (result := number(value)) < 1:
         raise ValueError(f"must lie between 0 and 1, such as 0.05, not {brief(value)}")
     return result
+
+
+def command(value: object) -> tuple[str, ...]:
+    """A program and its arguments. No shell reads them, so one text cannot hold several."""
+    if isinstance(value, str) and len(value.split()) > 1:
+        words = ", ".join(f'"{word}"' for word in value.split()[:3])
+        raise ValueError(f"no shell runs this, so give a list of arguments: [{words}, ...]")
+    items = filled(value)
+    if not all(isinstance(item, str | Real | PurePath) for item in items):
+        raise ValueError(f"expected a list of texts, not {brief(value)}")
+    return tuple(map(str, items))

@@ -15,8 +15,8 @@ from ..grid.grid import Grid
 from ..grid.methods import Method
 from ..grid.problems import GridProblem
 from ..job.job_file import BUNDLED
-from ..job.model import INDEPENDENT
 from ..job.names import find
+from ..job.values import INDEPENDENT
 from ..store.ids import cell_id
 from ..store.manifest import distinct
 from ..text import plain

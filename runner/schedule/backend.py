@@ -5,8 +5,8 @@ from time import monotonic
 from typing import Protocol
 
 from ..engine.probe import SLOW_SECONDS, Answer, Probe
+from .news import TaskResult
 from .tasks import Task
-from .worker import TaskResult
 
 
 @dataclass(frozen=True)

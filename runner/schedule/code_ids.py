@@ -15,10 +15,11 @@ from ..store.code_records import CodeRecord, CodeRecords
 from ..store.folder import ResultFolder
 from ..store.ids import cell_id, digest
 from ..store.inventory import Inventory
+from ..store.journal import Journals
 from ..usercode.code import Code
 from ..usercode.identity import differences, identity_of, provisional_id, shown
 from ..usercode.observation import changed_inputs, files_seen, observe, path_of
-from .reuse_check import Ask, Verdict, check_method, check_objective
+from .reuse_check import Ask, Verdict, check_journal, check_method, check_objective
 
 
 @dataclass
@@ -42,7 +43,7 @@ class CodeIds:
 
     def __init__(self, folder: ResultFolder, stored: Inventory, fresh: bool = False) -> None:
         self._folder, self._stored, self._fresh = folder, stored, fresh
-        self._records = CodeRecords(folder)
+        self._records, self.journals = CodeRecords(folder), Journals(folder)
         self._settled: dict[str, tuple[_Own, CodeRecord]] = {}
         self.lines: list[str] = []  # for the user
 
@@ -153,13 +154,18 @@ class CodeIds:
         return f"{_some(list(dict.fromkeys(map(shown, changed))))} changed" if changed else None
 
     def _check(self, own: _Own, record: CodeRecord, grid: Grid, ask: Ask | None) -> Verdict | None:
-        """None if the folder has no run of this version on any of the job's problems."""
-        if not (cells := self._stored_cells(own, record, grid)):
+        """None if the folder has no run or call of this version on any of the job's problems."""
+        cells = self._stored_cells(own, record, grid)
+        journalled = [] if cells or own.is_method else self._journalled(own, record, grid)
+        if not cells and not journalled:
             return None
         if ask is None:
             return Verdict(unchecked="`run` is still to check that its stored runs can be reused")
         grid = _with_id(grid, own, record)
-        if own.is_method:
+        if journalled:
+            position, key = journalled[0]
+            verdict = check_journal(position, self.journals.read(key), ask)
+        elif own.is_method:
             verdict = check_method(grid, cells, self._stored, ask)
         else:
             verdict = check_objective(grid, [cell[1:] for cell in cells], self._stored, record, ask)
@@ -184,6 +190,13 @@ class CodeIds:
             ]
         by_problem = self._stored.cells_by_problem
         return [(0, p, c) for p in own.positions for c in by_problem.get(grid.problems[p].id, [])]
+
+    def _journalled(self, own: _Own, record: CodeRecord, grid: Grid) -> list[tuple[int, str]]:
+        """The journals of an objective, each with its problem's position."""
+        problems = _with_id(grid, own, record).problems
+        positions = {problems[position].id_without_stop: position for position in own.positions}
+        found = ((key.split("-")[1:2], key) for key in self.journals.keys)
+        return [(positions[ids[0]], key) for ids, key in found if ids and ids[0] in positions]
 
     def _new(
         self, own: _Own, namesakes: list[CodeRecord], replaces: Sequence[str] = ()

@@ -1,19 +1,22 @@
 """The driver's loop: hand out tasks, and commit what comes back."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..grid.grid import Grid
 from ..log import log
 from ..store.failures import Failure, summarize, write_failures
 from ..store.folder import ResultFolder
+from ..store.journal import Journals, journal_key
 from ..store.parts import commit
 from ..text import counted
 from .backend import Backend, Crash
 from .code_ids import CodeIds
+from .news import News, TaskResult
 from .progress import Progress
 from .task_queue import TaskQueue
 from .tasks import Stack, Task
-from .worker import TaskResult, failures_of
+from .worker import failures_of
 
 
 def dispatch(
@@ -38,6 +41,8 @@ def dispatch(
             lost = failures_of(grid, stack, stack.seeds, result.cause, result.details)
             result = TaskResult(failures=lost)
         code_ids.learn(result.observed)
+        for key, entries in result.entries.items():
+            code_ids.journals.complete(key, entries)
         raised_together.extend(result.raised_together)
         if result.part:
             name = commit(folder, result.part)
@@ -53,7 +58,7 @@ def dispatch(
     try:
         while queue or backend.in_flight:
             while queue and backend.has_room():
-                backend.submit(task := queue.take())
+                backend.submit(task := _with_journals(grid, queue.take(), code_ids.journals))
                 log.debug("sent %s", _described(grid, task))
             for task, result in backend.collect(wait=True):
                 settle(task, result)
@@ -64,6 +69,22 @@ def dispatch(
                 settle(task, result)
         raise
     return failures, _coupled_runs(raised_together, failures)
+
+
+def keep_news(news: News, code_ids: CodeIds) -> None:
+    """Store the calls of a running task, after what they showed of the code."""
+    code_ids.learn(news.observed)
+    for key, entries in news.entries.items():
+        code_ids.journals.append(key, entries)
+
+
+def _with_journals(grid: Grid, task: Task, journals: Journals) -> Task:
+    stack = task.stacks[0]
+    method, problem = grid.methods[stack.method], grid.problems[stack.problem]
+    if problem.code is None:
+        return task
+    keys = {seed: journal_key(method.id, problem.id_without_stop, seed) for seed in stack.seeds}
+    return replace(task, journals={seed: journals.read(key) for seed, key in keys.items()})
 
 
 def _coupled_runs(raised_together: list[Failure], failures: list[Failure]) -> list[str]:

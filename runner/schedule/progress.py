@@ -1,7 +1,7 @@
 """Shows how far a run is: a bar on a terminal, plain lines elsewhere."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
 
@@ -9,9 +9,10 @@ from rich.console import Console
 from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as Bar
 
+from ..grid.problems import GridProblem
 from ..text import duration, rough
+from .news import News, TaskResult
 from .tasks import Stack, Task
-from .worker import TaskResult
 
 FIRST_LINE_SECONDS, SLOWEST_LINE_SECONDS = 2.0, 30.0
 
@@ -21,8 +22,16 @@ def say(message: str) -> None:
 
 
 class Progress:
-    def __init__(self, cells: Sequence[Stack], quiet: bool) -> None:
-        self._quiet = quiet
+    def __init__(
+        self,
+        cells: Sequence[Stack],
+        quiet: bool,
+        problems: Sequence[GridProblem] = (),
+        keep: Callable[[News], None] = lambda _: None,
+    ) -> None:
+        """`keep` gets all news of running tasks before it is shown."""
+        self._quiet, self._problems, self._keep = quiet, problems, keep
+        self._best: dict[int, float] = {}  # by problem; the last one is shown
         self._runs = sum(len(cell.seeds) for cell in cells)
         self._work = _work(cells)
         self._done = self._failed = self._evaluations = 0
@@ -56,8 +65,10 @@ class Progress:
         if not self._quiet:
             say(message)
 
-    def under_way(self, task: Task, evaluations: int) -> None:
-        self._under_way[task] = evaluations
+    def under_way(self, task: Task, news: News) -> None:
+        self._keep(news)
+        self._under_way[task] = max(news.evaluations, self._under_way.get(task, 0))
+        self._note_best(news)
         self.show()
 
     def forget(self, task: Task) -> None:
@@ -65,6 +76,7 @@ class Progress:
 
     def finish(self, task: Task, result: TaskResult) -> None:
         self.forget(task)
+        self._note_best(result)
         self._done += result.runs
         self._failed += len(result.failures)
         self._evaluations += result.evaluations
@@ -80,11 +92,17 @@ class Progress:
             self._line_gap = min(1.5 * self._line_gap, SLOWEST_LINE_SECONDS)
             self._next_line = monotonic() + self._line_gap
 
+    def _note_best(self, news: News) -> None:
+        if news.best and self._problems:
+            position, value = news.best
+            better = max if self._problems[position].definition.maximize else min
+            self._best[position] = better(value, self._best.pop(position, value))
+
     def _share(self) -> float:
         work = self._work_done
         for task, evaluations in self._under_way.items():
             most = sum(stack.cost.evaluations * len(stack.seeds) for stack in task.stacks)
-            work += _work(task.stacks) * min(evaluations / most, 0.95)
+            work += _work(task.stacks) * min(evaluations / max(most, 1), 0.95)
         return work / self._work if self._work else 0.0
 
     def _line(self) -> str:
@@ -94,6 +112,10 @@ class Progress:
         if self._failed:
             parts.append(f"{self._failed:,} failed")
         parts.append(f"{rough(rate) if rate >= 10 else f'{rate:.2g}'} evaluations/s")
+        if self._best:
+            position = next(reversed(self._best))
+            where = f" on {self._problems[position].function}" * (len(self._problems) > 1)
+            parts.append(f"best {self._best[position]:.6g}{where}")
         if share > 0 and self._done + self._failed < self._runs:
             parts.append(f"{duration(elapsed * max(1 - share, 0) / share)} left")
         return ", ".join(parts)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..engine.probe import SLOW_SECONDS, Answer, Probe
 from ..grid.grid import Grid
-from ..store.code_records import CodeRecord, Sample
+from ..store.calls import Entry, Sample
+from ..store.code_records import CodeRecord
 from ..store.inventory import Inventory
 
 Ask = Callable[[Probe], Answer]
@@ -20,8 +21,9 @@ LAST_DIGITS, LAST_DIGITS_OF_FLOAT32, LAST_DIGITS_OF_A_RUN = 1e-10, 1e-6, 1e-8
 SLOW = f"one call takes over {SLOW_SECONDS:g} s"
 COLUMNS = (
     *("seed", "best_x", "best_f", "evaluations", "seconds", "stop_reason"),
-    *("trace_evaluations", "trace_best"),
+    *("trace_evaluations", "trace_best", "best_constraints"),
 )
+SAMPLE = ("seed", "best_x", "best_f", "best_constraints")
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,9 @@ class _Question:
     def first_difference(self, a: dict[int, float], b: dict[int, float]) -> int | None:
         """The first count of evaluations at which two answers disagree."""
         for count in sorted(a.keys() & b.keys()):
-            if not _alike(a[count], b[count], self.relative, self.absolute):
+            is_constraint = self.probe.x is not None and count > 1  # often 0 but for rounding
+            absolute = LAST_DIGITS if is_constraint else self.absolute
+            if not _alike(a[count], b[count], self.relative, absolute):
                 return count
         return None if max(a) == max(b) else min(max(a), max(b))
 
@@ -62,7 +66,7 @@ def check_objective(
             if run["seconds"] > SLOW_SECONDS * max(run["evaluations"], 1):
                 return Verdict(unchecked=SLOW)
             if isfinite(run["best_f"]):
-                found.append((position, Sample(run["seed"], run["best_x"], run["best_f"])))
+                found.append((position, Sample(*(run[key] for key in SAMPLE))))
                 scale = max(scale, _typical_size(run["trace_best"]))
     last = cells[-1][0]
     if first := record.samples.get(grid.problems[last].id_without_stop):
@@ -72,12 +76,31 @@ def check_objective(
     questions = [
         _Question(
             Probe(position, sample.seed, sample.x),
-            {1: sample.value},
+            dict(enumerate([sample.value, *sample.constraints], 1)),
             LAST_DIGITS,
             # A value near 0 is often a difference of large terms, and has their rounding.
             1e-13 * scale + grid.problems[position].definition.benchmark.noise,
         )
         for position, sample in (found if len(found) == 1 else (found[0], found[-1]))
+    ]
+    return _verdict(questions, ask, "it is noisy")
+
+
+def check_journal(position: int, entries: Sequence[Entry], ask: Ask) -> Verdict:
+    """Evaluate an objective at the first and the last point of a journal."""
+    found = [entry for entry in entries if isfinite(entry.value)]
+    if not found:
+        return Verdict()  # calls that all failed are made again anyway
+    if sum(entry.seconds for entry in found) > SLOW_SECONDS * len(found):
+        return Verdict(unchecked=SLOW)
+    questions = [
+        _Question(
+            Probe(position, 0, list(entry.x), placed=True),
+            dict(enumerate([entry.value, *entry.constraints], 1)),
+            LAST_DIGITS,
+            1e-13 * abs(found[0].value),
+        )
+        for entry in dict.fromkeys((found[0], found[-1]))
     ]
     return _verdict(questions, ask, "it is noisy")
 
@@ -123,6 +146,8 @@ def _verdict(questions: Sequence[_Question], ask: Ask, unsteady: str) -> Verdict
                 return Verdict(unchecked=unsteady)
         if question.probe.x is None:
             return Verdict(stale=f"a stored run now goes otherwise by evaluation {count}")
+        if count > 1 or len(first.values) != len(question.expected):
+            return Verdict(stale="its constraints now give other numbers at a stored point")
         now, then = first.values[1], question.expected[1]
         return Verdict(stale=f"it now gives {now!r} at a point where it gave {then!r}")
     return Verdict()

@@ -2,17 +2,20 @@
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
+from math import ceil
 
 from ..grid.grid import Grid
+from .news import TaskResult
 from .tasks import Stack, Task, cut, pack
-from .worker import TaskResult
 
 OWN_TASK_SECONDS = 1.0  # of a user's objective: slower runs than this are stored one by one
 
 
 class TaskQueue:
     def __init__(self, grid: Grid, cells: Sequence[Stack], slots: int) -> None:
-        self._grid = grid
+        self._grid, self._slots = grid, slots
+        self._runs_left = sum(len(cell.seeds) for cell in cells)
         self._tasks = deque(pack(grid, cut(cells, slots), slots))
         self._evaluation_seconds: dict[int, float] = {}  # by problem, for own objectives
 
@@ -28,11 +31,15 @@ class TaskQueue:
             self._evaluation_seconds.get(stack.problem, float("inf")) * stack.cost.evaluations
         )
         size = max(int(OWN_TASK_SECONDS / run_seconds), 1)
+        problem, width = self._grid.problems[stack.problem], 1
+        if problem.calling.parallel and not problem.vectorized and self._runs_left < self._slots:
+            size, width = 1, ceil(self._slots / self._runs_left)
         if rest := stack.seeds[size:]:
             self._tasks.appendleft(task.with_stacks([stack.with_seeds(rest)]))
-        return task.with_stacks([stack.with_seeds(stack.seeds[:size])])
+        return replace(task, stacks=[stack.with_seeds(stack.seeds[:size])], width=width)
 
     def learn(self, task: Task, result: TaskResult) -> None:
+        self._runs_left -= result.runs + len(result.failures)
         if result.objective_seconds and result.evaluations:
             problem = task.stacks[0].problem
             self._evaluation_seconds[problem] = result.objective_seconds / result.evaluations

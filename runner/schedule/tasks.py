@@ -1,13 +1,14 @@
 """Cuts cells into stacks, and packs stacks into tasks. No result depends on this."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from math import ceil, sqrt
 from typing import NamedTuple
 
 from ..engine.probe import Probe
 from ..grid.grid import Grid
+from ..store.calls import Entry
 
 TASK_SECONDS = 3.0  # what a crash may lose, where a run is shorter than that
 TASK_FLOATS = 4_000_000  # bounds a task's rows in memory
@@ -58,6 +59,9 @@ class Task:
     stacks: list[Stack]
     crashes: int = 0
     probe: Probe | None = None  # in place of stacks
+    call: tuple[int, list[float]] | None = None  # or one evaluation: a problem and a point
+    journals: dict[int, list[Entry]] = field(default_factory=dict)  # by seed, of its one stack
+    width: int = 1  # how many of its calls may run side by side
 
     @property
     def runs(self) -> int:

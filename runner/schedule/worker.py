@@ -3,97 +3,183 @@
 import traceback
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 from time import monotonic
 from typing import IO
 
-from ..engine.own_objective import BadValueError
-from ..engine.probe import Answer, answer
+import numpy as np
+
+from ..engine.own_objective import Caller, Calls
+from ..engine.point_function import PointFunction, error_line
+from ..engine.probe import answer
 from ..engine.rows import rows_of
-from ..engine.stack import run_stack
+from ..engine.stack import Outcome, run_stack
+from ..errors import ClusterError, StoreError
 from ..grid.grid import Grid
 from ..grid.methods import Method
 from ..grid.problems import GridProblem
+from ..store.calls import Entry
 from ..store.code_records import CodeRecord
 from ..store.failures import Failure
 from ..store.ids import cell_id
+from ..store.journal import journal_key
 from ..store.parts import encode
 from ..usercode.code import Code
 from ..usercode.file_code import edited_meanwhile
 from ..usercode.observation import before_calls, observe
-from ..usercode.origin import describe
+from ..usercode.reads import Reads
+from .backend import Backend
+from .news import News, TaskResult
+from .remote_calls import caller_on
 from .tasks import TASK_SECONDS, Stack, Task
 
-
-@dataclass
-class TaskResult:
-    part: bytes = b""
-    runs: int = 0
-    evaluations: int = 0
-    failures: list[Failure] = field(default_factory=list)
-    unstarted: list[Stack] = field(default_factory=list)  # the task took longer than planned
-    objective_seconds: float = 0.0
-    observed: list[CodeRecord] = field(default_factory=list)  # what was learnt of own code
-    raised_together: list[Failure] = field(default_factory=list)  # then tried one by one
-    answer: Answer | None = None  # to the task's probe
+TRIES_ON_OTHER_WORKERS = 3
 
 
-def run_task(
-    grid: Grid, task: Task, on_progress: Callable[[int], None], crash_log: IO[str] | None = None
-) -> TaskResult:
+class _Edited(BaseException):
+    """The user edited a file under a stack, whose latest values are therefore in doubt."""
+
+
+@dataclass(frozen=True)
+class Worker:
+    """What the process that runs a task offers it."""
+
+    tell: Callable[[News], None]
+    crash_log: IO[str] | None = None
+    others: Backend | None = None  # workers that take calls side by side
+    shelter: Callable[[GridProblem], Backend | None] = lambda _: None  # where calls may crash
+
+
+def run_task(grid: Grid, task: Task, worker: Worker) -> TaskResult:
     if task.probe:
-        return TaskResult(answer=answer(grid, task.probe, crash_log))
+        return TaskResult(answer=answer(grid, task.probe, worker.crash_log))
     own = _own_code(grid, task)
     for code in own.values():
         before_calls(code)
-    result, batches, waiting = TaskResult(), [], deque(task.stacks)
-    deadline = monotonic() + TASK_SECONDS
-    while waiting and monotonic() < deadline:
-        stack = waiting.popleft()
-        seeds, rest = stack.seeds[: stack.cost.largest], stack.seeds[stack.cost.largest :]
-        if rest:
-            waiting.appendleft(stack.with_seeds(rest))
-        method, problem = grid.methods[stack.method], grid.problems[stack.problem]
-        try:
-            outcome = run_stack(
-                method,
-                problem,
-                seeds,
-                on_progress=lambda count: on_progress(result.evaluations + count),
-                crash_log=crash_log,
-            )
-        except (Exception, SystemExit) as error:
-            if edited_meanwhile(method.code, problem.code):
-                waiting.appendleft(stack.with_seeds(seeds))
-            elif len(seeds) == 1:
-                result.failures += _raised(grid, stack, seeds[0], error)
-            else:  # the method failed; alone, each run shows whether it was the cause
-                result.raised_together += _raised(grid, stack, seeds[0], error)
-                waiting.appendleft(
-                    Stack(stack.method, stack.problem, seeds, stack.cost._replace(largest=1))
+    work = _Work(grid, task, worker)
+    result = work.make_call(*task.call) if task.call else work.run_stacks()
+    result.observed += [observe(code, code_id) for code_id, code in own.items()]
+    return result
+
+
+class _Work:
+    def __init__(self, grid: Grid, task: Task, worker: Worker) -> None:
+        self._grid, self._task, self._worker = grid, task, worker
+        self._result = TaskResult()
+
+    def make_call(self, position: int, point: list[float]) -> TaskResult:
+        problem, x = self._grid.problems[position], np.array(point)
+        assert problem.code
+        if caller := self._caller(position):
+            self._result.evaluation = next(caller(x[None], [0]))[1]
+            return self._result
+        for _ in range(2):  # after an edit, again from the job's own copy
+            function = PointFunction(problem, self._worker.crash_log)
+            with problem.code.importable(), problem.code.reads:
+                self._result.evaluation = function(x).portable()
+            if not edited_meanwhile(problem.code):
+                break
+        return self._result
+
+    def run_stacks(self) -> TaskResult:
+        grid, result, batches, waiting = self._grid, self._result, [], deque(self._task.stacks)
+        deadline = monotonic() + TASK_SECONDS
+        while waiting and monotonic() < deadline:
+            whole = waiting.popleft()
+            stack = whole.with_seeds(whole.seeds[: whole.cost.largest])
+            if rest := whole.seeds[whole.cost.largest :]:
+                waiting.appendleft(whole.with_seeds(rest))
+            outcome = self._run(stack)
+            if outcome is None:  # the driver sends it again, with its journal
+                waiting.appendleft(stack)
+                break
+            if isinstance(outcome, Outcome):
+                batches.append(
+                    rows_of(grid.methods[stack.method], grid.problems[stack.problem], outcome)
                 )
-            continue
-        if edited_meanwhile(method.code, problem.code):  # again, from the job's own copy
-            waiting.appendleft(stack.with_seeds(seeds))
-            continue
-        batches.append(rows_of(method, problem, outcome))
-        result.runs += len(batches[-1])
+                self._count(stack, outcome)
+            elif len(stack.seeds) == 1:
+                result.failures += _raised(grid, stack, stack.seeds[0], outcome)
+            else:  # the method failed; alone, each run shows whether it was the cause
+                result.raised_together += _raised(grid, stack, stack.seeds[0], outcome)
+                alone = stack.cost._replace(largest=1)
+                waiting.appendleft(Stack(stack.method, stack.problem, stack.seeds, alone))
+        result.runs = sum(map(len, batches))
+        result.part, result.unstarted = encode(batches) if result.runs else b"", list(waiting)
+        return result
+
+    def _run(self, stack: Stack) -> Outcome | BaseException | None:
+        """What the stack came to, or what it raised. None if an edit could have reached it."""
+        method, problem = self._grid.methods[stack.method], self._grid.problems[stack.problem]
+        result, worker = self._result, self._worker
+
+        def best() -> tuple[int, float] | None:
+            return None if calls.best is None else (stack.problem, calls.best)
+
+        def keep(seed: int, entries: list[Entry]) -> None:
+            assert problem.code
+            if edited_meanwhile(problem.code):
+                raise _Edited
+            key = journal_key(method.id, problem.id_without_stop, seed)
+            result.entries.setdefault(key, []).extend(entries)
+            with Reads():  # our own files are no input of the user's code
+                observed = [observe(problem.code, problem.code_id)] if problem.code_id else []
+                worker.tell(News(0, best(), {key: entries}, [*observed, *result.observed]))
+
+        calls = Calls(
+            self._caller(stack.problem), self._task.journals, keep, False, worker.crash_log
+        )
+        outcome: Outcome | BaseException
+        with suppress(_Edited):
+            try:
+                outcome = run_stack(
+                    method,
+                    problem,
+                    stack.seeds,
+                    on_progress=lambda count: worker.tell(News(result.evaluations + count, best())),
+                    crash_log=worker.crash_log,
+                    calls=calls,
+                )
+            except (Exception, SystemExit) as error:
+                if isinstance(error, StoreError | ClusterError):  # no fault of the run
+                    raise
+                outcome = error
+            result.best = best()
+            if not edited_meanwhile(method.code, problem.code):
+                return outcome
+        return None
+
+    def _count(self, stack: Stack, outcome: Outcome) -> None:
+        result, problem = self._result, self._grid.problems[stack.problem]
         result.evaluations += int(outcome.run_state.evaluations.sum())
         result.objective_seconds += outcome.objective_seconds
         if outcome.first and problem.code_id:
             samples = {problem.id_without_stop: outcome.first}
             result.observed.append(CodeRecord(problem.code_id, samples=samples))
         for position, cause in outcome.errors.items():
-            result.failures += _raised(grid, stack, seeds[position], cause)
-    result.observed += [observe(code, code_id) for code_id, code in own.items()]
-    result.part, result.unstarted = encode(batches) if result.runs else b"", list(waiting)
-    return result
+            result.failures += _raised(self._grid, stack, stack.seeds[position], cause)
+
+    def _caller(self, position: int) -> Caller | None:
+        if self._task.width > 1 and self._worker.others:
+            return caller_on(self._worker.others, position, self._note, TRIES_ON_OTHER_WORKERS)
+        shelter = self._worker.shelter(self._grid.problems[position])
+        return caller_on(shelter, position, self._note, tries=1) if shelter else None
+
+    def _note(self, observed: list[CodeRecord]) -> None:
+        known = self._result.observed
+        for news in observed:
+            if record := next((record for record in known if record.id == news.id), None):
+                record.absorb(news)
+            else:
+                known.append(news)
 
 
 def _own_code(grid: Grid, task: Task) -> dict[str, Code]:
     """The own code that a task runs, by its id."""
     used: list[Method | GridProblem] = [grid.methods[stack.method] for stack in task.stacks]
     used += [grid.problems[stack.problem] for stack in task.stacks]
+    used += [grid.problems[task.call[0]]] if task.call else []
     return {item.code_id: item.code for item in used if item.code and item.code_id}
 
 
@@ -106,6 +192,5 @@ def failures_of(
 
 
 def _raised(grid: Grid, stack: Stack, seed: int, error: BaseException) -> list[Failure]:
-    line = str(error) if isinstance(error, BadValueError) else describe(error)
     details = "".join(traceback.format_exception(error))[-4000:]
-    return failures_of(grid, stack, [seed], line[:500], details)
+    return failures_of(grid, stack, [seed], error_line(error)[:700], details)

@@ -46,6 +46,7 @@ class ProblemRecord:
     maximize: bool
     stop: dict[str, Any]
     code: str | None = None
+    variables: dict[str, Any] = field(default_factory=dict)  # as a job writes them
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from .folder import ResultFolder
-from .schema import SCHEMA
+from .schema import ADDED, SCHEMA
 
 RUNS, DAMAGED = "runs", "damaged"
 CHECKSUM = re.compile(r"part-[0-9a-f]+-([0-9a-f]{8})\.parquet")
@@ -64,8 +64,13 @@ def _decode(name: str, content: bytes, columns: Sequence[str]) -> pa.Table | Non
         return None
     try:
         part = pq.ParquetFile(pa.BufferReader(content))
-        if not set(SCHEMA.names) <= set(part.schema_arrow.names):
+        lacking = set(SCHEMA.names) - set(part.schema_arrow.names)
+        if not lacking <= ADDED.keys():
             return None
-        return part.read(list(columns), use_threads=False)
+        table = part.read([name for name in columns if name not in lacking], use_threads=False)
+        for name in lacking.intersection(columns):
+            filler = pa.scalar(ADDED[name], SCHEMA.field(name).type)
+            table = table.append_column(name, pa.repeat(filler, part.metadata.num_rows))
+        return table.select(list(columns))
     except (pa.ArrowException, OSError):
         return None

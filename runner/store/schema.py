@@ -28,5 +28,12 @@ SCHEMA = pa.schema(
         ("checkpoint_evaluations", pa.list_(pa.int64())),
         ("checkpoint_best", pa.list_(pa.float64())),
         ("diagnostics", pa.string()),
+        ("violation", pa.float64()),
+        ("best_variables", pa.string()),
+        ("best_constraints", pa.list_(pa.float64())),
+        ("failed_evaluations", pa.int64()),
     ]
 )
+
+# The columns that format 1 lacks, and what its runs have in them.
+ADDED = {"violation": 0.0, "best_variables": "{}", "best_constraints": [], "failed_evaluations": 0}

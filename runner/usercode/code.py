@@ -6,7 +6,8 @@ import importlib
 import pickle
 import sys
 import types
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,19 @@ class Code:
     def load(self) -> Any:
         raise NotImplementedError
 
+    @property
+    def members(self) -> tuple[Code, ...]:
+        """Itself, or an objective and its constraints."""
+        return (self,)
+
+    def parts(self) -> dict[str, str]:
+        """A digest for each thing that it is made of."""
+        return {"the package": self.digest}
+
+    def by_path(self) -> dict[Path, bytes]:
+        """The files that travel with it, under their paths where the job was read."""
+        return {}
+
     def importable(self) -> AbstractContextManager[None]:
         """While this lasts, the code can import its neighbours, and has its own working folder."""
         return self._folder.entered()
@@ -38,6 +52,32 @@ class Code:
     @cached_property
     def _folder(self) -> WorkingFolder:
         return WorkingFolder()
+
+
+class Constrained(Code):
+    """An objective with its constraints. They make runs together, and so have one identity."""
+
+    def __init__(self, objective: Code, constraints: Code) -> None:
+        self.name, self.reads = objective.name, objective.reads
+        self._members = objective, constraints
+
+    @property
+    def members(self) -> tuple[Code, ...]:
+        return self._members
+
+    @property
+    def digest(self) -> str:
+        return ""  # format 1 had no constraints
+
+    def load(self) -> Any:
+        return self._members[0].load()
+
+    @contextmanager
+    def importable(self) -> Iterator[None]:
+        objective, constraints = self._members
+        shared = getattr(objective, "file", objective) is getattr(constraints, "file", constraints)
+        with nullcontext() if shared else constraints.importable(), objective.importable():
+            yield
 
 
 class InstalledCode(Code):

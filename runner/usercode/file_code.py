@@ -9,6 +9,7 @@ from typing import Any
 
 from ..store.ids import digest
 from .code import Code, attribute_of
+from .contents import content_digest
 from .data_files import data_files
 from .loaded_file import LoadedFile
 
@@ -30,7 +31,8 @@ def edited_meanwhile(*codes: Code | None) -> bool:
 
     They now run from a private copy, so this is true at most once for a file in a process.
     """
-    edited = [code.file.edited_meanwhile() for code in codes if isinstance(code, FileCode)]
+    members = [member for code in codes if code for member in code.members]
+    edited = [code.file.edited_meanwhile() for code in members if isinstance(code, FileCode)]
     return any(edited)
 
 
@@ -66,6 +68,10 @@ class FileCode(Code):
     def home(self) -> Path:
         """The folder that the code runs from: the user's, or a private copy."""
         return self.file.home
+
+    def parts(self) -> dict[str, str]:
+        digests = {name: content_digest(name, data) for name, data in self.everything.items()}
+        return digests | {"(name)": f"{self.entry}:{self.attribute}"}
 
     def load(self) -> Any:
         return attribute_of(self.file.module, self.attribute, self.entry)

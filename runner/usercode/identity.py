@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 from ..store.ids import digest
-from .code import Code, LiveCode
-from .contents import content_digest
-from .file_code import FileCode
+from .code import Code, InstalledCode, LiveCode
 from .state import State
 
 _known: WeakKeyDictionary[Code, "Identity"] = WeakKeyDictionary()
@@ -23,25 +21,38 @@ class Identity:
 def identity_of(code: Code) -> Identity:
     """As it was when first asked for: calls may change an object later."""
     if code not in _known:
-        _known[code] = _identify(code)
+        _known[code] = identify(code)
     return _known[code]
 
 
-def _identify(code: Code) -> Identity:
+def identify(code: Code) -> Identity:
+    """As it is now."""
+    if len(code.members) == 2:
+        objective, constraints = map(identify, code.members)
+        parts = objective.parts | {
+            f"/constraints{path}"
+            if path[:1] in "/"
+            else path.replace("(name)", "(constraints)"): part
+            for path, part in constraints.parts.items()
+        }
+        return Identity(
+            parts,
+            digest([objective.digest, constraints.digest]),
+            objective.opaque or constraints.opaque,
+        )
     if isinstance(code, LiveCode):
         state = State(code.load())
         return Identity(state.parts, digest(state.parts), state.opaque)
-    if isinstance(code, FileCode):
-        parts = {name: content_digest(name, data) for name, data in code.everything.items()}
-        parts["(name)"] = f"{code.entry}:{code.attribute}"
-        return Identity(parts, digest(parts))
-    return Identity({"the package": code.digest}, code.digest)
+    parts = code.parts()
+    return Identity(parts, code.digest if isinstance(code, InstalledCode) else digest(parts))
 
 
 def provisional_id(code: Code) -> str:
     """Tells the code from the rest of its job. Its id in a folder is settled later."""
     identity = identity_of(code)
-    return digest([identity.digest, id(code.load())]) if identity.opaque else identity.digest
+    if identity.opaque:
+        return digest([identity.digest, [id(member.load()) for member in code.members]])
+    return identity.digest
 
 
 def differences(

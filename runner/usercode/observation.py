@@ -8,39 +8,44 @@ from ..store.code_records import MIXED, CodeRecord
 from .code import Code, LiveCode
 from .contents import file_digest
 from .file_code import FileCode
-from .identity import differences, identity_of
-from .state import State
+from .identity import differences, identify, identity_of
 
 _compared: WeakSet[Code] = WeakSet()
 
 
+def has_state(code: Code) -> bool:
+    """Is it, or are its constraints, an object that the caller passed from Python?"""
+    return any(isinstance(member, LiveCode) for member in code.members)
+
+
 def before_calls(code: Code) -> None:
     """Note an object's state, so that `observe` can tell what its calls change."""
-    if isinstance(code, LiveCode):
+    if has_state(code):
         identity_of(code)
 
 
 def observe(code: Code, code_id: str, *, again: bool = False) -> CodeRecord:
     """All that this process has seen. State can be large, so it is compared once, or `again`."""
     record = files_seen(code, code_id)
-    if isinstance(code, LiveCode) and (again or code not in _compared):
+    if has_state(code) and (again or code not in _compared):
         _compared.add(code)
-        record.changing = differences(identity_of(code).parts, State(code.load()).parts)
+        record.changing = differences(identity_of(code).parts, identify(code).parts)
     return record
 
 
 def files_seen(code: Code, code_id: str) -> CodeRecord:
     """The files that it opened, beyond those that are part of its identity anyway."""
-    reads = code.reads
-    known = set()
-    if isinstance(code, FileCode):
-        known = {str(code.home / name) for name in code.everything} | set(map(str, code.by_path()))
-    return CodeRecord(
-        code_id,
-        inputs={_named(code, path): d for path, d in reads.inputs.items() if path not in known},
-        outputs=sorted(_named(code, path) for path in reads.outputs),
-        recent=sorted(_named(code, path) for path in reads.recent),
-    )
+    record, known = CodeRecord(code_id), set()
+    for member in code.members:
+        if isinstance(member, FileCode):
+            known |= {str(member.home / name) for name in member.everything}
+            known |= set(map(str, member.by_path()))
+    main = code.members[0]
+    for reads in (member.reads for member in code.members):
+        record.inputs |= {_named(main, p): d for p, d in reads.inputs.items() if p not in known}
+        record.outputs += sorted(_named(main, path) for path in reads.outputs)
+        record.recent += sorted(_named(main, path) for path in reads.recent)
+    return record
 
 
 def changed_inputs(code: Code, record: CodeRecord) -> list[str]:
@@ -53,6 +58,7 @@ def changed_inputs(code: Code, record: CodeRecord) -> list[str]:
 
 
 def path_of(code: Code, name: str) -> str:
+    code = code.members[0]
     return os.path.normpath((code.root if isinstance(code, FileCode) else code.reads.folder) / name)
 
 

@@ -1,0 +1,52 @@
+"""A folder's journalled calls, as a data frame."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..store.calls import Entry
+from ..store.folder import ResultFolder
+from ..store.journal import Journals
+from ..store.manifest import read_manifest
+
+RUN = ("algorithm", "function", "dimension", "scenario", "seed")
+CALL = ("evaluation", "value", "violation", "error", "seconds", "x", "constraints")
+
+
+def evaluations(folder: ResultFolder) -> pd.DataFrame:
+    manifest, journals = read_manifest(folder), Journals(folder)
+    by_cell = defaultdict(list)
+    for key in journals.keys:
+        cell, _, number = key.rpartition("-")
+        by_cell[cell].append(number)
+    rows = []
+    names: dict[str, Any] = {}
+    for grid in manifest.grids:
+        for _, method, problem in grid.cells():
+            cell = f"{method.id}-{problem.problem_id}"
+            for seed in sorted(int(number) for number in by_cell.pop(cell, ()) if number.isdigit()):
+                run = method.label, problem.function, problem.dimension, problem.scenario, seed
+                for entry in journals.read(f"{cell}-{seed}"):
+                    named = _by_name(problem.variables, entry)
+                    rows.append(dict(zip(RUN + CALL, (*run, *_call(entry)), strict=True)) | named)
+                    names |= named
+    return pd.DataFrame(rows, columns=[*RUN, *CALL, *names])
+
+
+def _call(entry: Entry) -> tuple[Any, ...]:
+    violation = np.nan if entry.error else np.max(entry.constraints, initial=0.0)
+    arrays = np.array(entry.x), np.array(entry.constraints)
+    return entry.number, entry.value, violation, entry.error, entry.seconds, *arrays
+
+
+def _by_name(variables: dict[str, Any], entry: Entry) -> dict[str, Any]:
+    named = {}
+    for (name, variable), number in zip(variables.items(), entry.x, strict=False):
+        if "choices" in variable:
+            value = variable["choices"][int(number)]
+        else:
+            value = int(number) if variable["integer"] else number
+        named[f"variable {name}" if name in RUN + CALL else name] = value
+    return named

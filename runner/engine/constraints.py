@@ -1,0 +1,63 @@
+"""Turns constraints into numbers that are <= 0 where met, and ranks points by them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.core.arena import Array
+from ..errors import brief
+from .returned_values import BadValueError, as_floats
+
+# Methods compare one number. An infeasible point scores its violation times HUGE: a product keeps
+# all the digits of the violation, where a sum would keep none. Any feasible point scores less.
+HUGE, LEAST_VIOLATION, MOST_VIOLATION, WORST_FEASIBLE = 2.0**664, 1e-50, 1e100, 1e149
+
+
+def violation(constraints: Any) -> Any:
+    """The largest of a point's constraints, or 0 if all are met. NaN if any is."""
+    return np.max(constraints, axis=-1, initial=0.0)
+
+
+def scores(values: Array, constraints: Array) -> Array:
+    """One number for each point, from its value (lower is better) and its constraints."""
+    excess = violation(constraints)
+    feasible = np.where(np.isfinite(values), np.minimum(values, WORST_FEASIBLE), np.nan)
+    return np.where(excess == 0, feasible, HUGE * excess.clip(LEAST_VIOLATION, MOST_VIOLATION))
+
+
+def numbers_of(returned: Any) -> Array:
+    """What a user's function of constraints returned."""
+    if isinstance(returned, Mapping):
+        returned = list(returned.values())
+    items = returned if isinstance(returned, list | tuple) else [returned]
+    if any(isinstance(i, bool) or getattr(i, "dtype", None) == np.bool_ for i in items):
+        raise BadValueError("a constraint gave True or False; give a number that is <= 0 where met")
+    if (numbers := as_floats(returned)) is None:
+        raise BadValueError(f"the constraints returned {brief(returned)}, not numbers")
+    return numbers
+
+
+def from_scipy(constraint: Any, tolerance: float) -> Callable[[Array], Array]:
+    """lb <= c(x) <= ub, as a number for each finite bound. An equality may miss by `tolerance`."""
+    if isinstance(constraint, Mapping):
+        lower, upper = 0.0, 0.0 if constraint["type"] == "eq" else np.inf
+    else:
+        lower, upper = constraint.lb, constraint.ub
+
+    def excess(x: Array) -> Array:
+        numbers, low, high = np.broadcast_arrays(_numbers(constraint, x).ravel(), lower, upper)
+        slack = np.where(low == high, tolerance, 0.0)
+        below, above = np.isfinite(low), np.isfinite(high)
+        under = low[below] - numbers[below] - slack[below]
+        return np.concatenate([under, numbers[above] - high[above] - slack[above]])
+
+    return excess
+
+
+def _numbers(constraint: Any, x: Array) -> Array:
+    if isinstance(constraint, Mapping):
+        return numbers_of(constraint["fun"](x, *constraint.get("args", ())))
+    if hasattr(constraint, "A"):
+        return np.asarray(constraint.A @ x)
+    return numbers_of(constraint.fun(x)) if hasattr(constraint, "fun") else x  # else `Bounds`

@@ -1,0 +1,170 @@
+"""Calls a user's objective and its constraints in this process: a Python function or a program."""
+
+import traceback
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from math import nan
+from time import perf_counter
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from ...algorithms.core.arena import Array
+from ...functions import Benchmark
+from ...functions.variables import by_name
+from ..errors import EvaluationError
+from ..grid.calling import is_scipys, listed_constraints
+from ..grid.problems import GridProblem
+from ..usercode.command import Command, Point
+from ..usercode.origin import describe
+from .constraints import from_scipy, numbers_of
+from .returned_values import BadValueError, BatchReader, number_of
+from .time_limit import CallTimeout, call_limit, timed_out
+
+
+class Evaluation(NamedTuple):
+    value: float
+    constraints: tuple[float, ...] = ()
+    error: BaseException | None = None
+    seconds: float = 0.0
+
+    def portable(self) -> "Evaluation":
+        """With an error that another process can unpickle, whatever the user raised."""
+        if self.error is None:
+            return self
+        error = EvaluationError(error_line(self.error))
+        error.add_note("".join(traceback.format_exception(self.error))[-3000:])
+        return self._replace(error=error)
+
+
+def error_line(error: BaseException) -> str:
+    return str(error) if isinstance(error, BadValueError | EvaluationError) else describe(error)
+
+
+class PointFunction:
+    """Never raises for the user's code: an error comes back in the `Evaluation`.
+
+    The code gets a copy of each point, or with named variables, keyword arguments.
+    """
+
+    def __init__(self, problem: GridProblem, crash_log: IO[str] | None = None) -> None:
+        assert problem.code
+        subject, *given = (member.load() for member in problem.code.members)
+        self._problem, self._crash_log = problem, crash_log
+        self._named = bool(problem.variables and problem.variables[0].name)
+        self._command = subject if isinstance(subject, Command) else None
+        self._timeout = problem.calling.timeout
+        self._constraints = [
+            self._constraint(constraint)
+            for listed in given
+            for constraint in listed_constraints(listed)
+        ]
+        self._function: Callable[[Array], Any]
+        if isinstance(subject, Benchmark):
+            data = problem.definition.data
+            self._function = (lambda x: subject.formula(x, *data)) if data else subject.formula
+            if subject.constraints:
+                self._constraints.insert(0, subject.constraints)
+        else:
+            self._function = self._by_keywords(subject) if self._named else subject
+        self._subject = subject
+        self._batches = BatchReader(self._function)
+
+    def __call__(self, x: Array) -> Evaluation:
+        if self._problem.vectorized:
+            return self.many(x[None], 0)[0]
+        started = perf_counter()
+        try:
+            if self._timeout is None or self._command:
+                value, constraints = self._one(x)
+            else:
+                with call_limit(self._timeout, self._crash_log):
+                    value, constraints = self._one(x)
+        except (Exception, SystemExit, CallTimeout) as error:
+            return Evaluation(nan, (), self._explained(error), perf_counter() - started)
+        return Evaluation(value, constraints, None, perf_counter() - started)
+
+    def many(self, points: Array, run: int) -> list[Evaluation]:
+        """One call of a vectorized objective, for points of the run at this place in its stack."""
+        started, count = perf_counter(), len(points)
+        try:
+            with self._limit(count):
+                values = self._batches.values(points.copy(), run)
+                found = [constraint(points.copy()) for constraint in self._constraints]
+            rows = (
+                np.hstack([_rows(block, count) for block in found]).tolist()
+                if found
+                else [()] * count
+            )
+        except (Exception, SystemExit, CallTimeout) as error:
+            if count > 1 and self._problem.calling.skips_errors:  # find the points at fault
+                return [self.many(point[None], run)[0] for point in points]
+            return [Evaluation(nan, (), self._explained(error))] * count
+        seconds = (perf_counter() - started) / count
+        return [
+            Evaluation(v, tuple(row), None, seconds) for v, row in zip(values, rows, strict=True)
+        ]
+
+    def _one(self, x: Array) -> tuple[float, tuple[float, ...]]:
+        if self._command:
+            from .program import run_program
+
+            values = by_name(self._problem.variables, x) or {"x": Point(x.tolist())}
+            value, *constraints = run_program(self._command, values, self._timeout)
+        else:
+            value, constraints = self._function(x.copy()), []
+            value = value if type(value) is float else number_of(value, self._subject)
+        for constraint in self._constraints:
+            constraints += constraint(x.copy()).ravel().tolist()
+        return value, tuple(constraints)
+
+    def _constraint(self, given: Any) -> Callable[[Array], Array]:
+        """A function of one point, or of a batch if the job says that the user's are."""
+        batched = self._problem.vectorized
+        if is_scipys(given):
+            of_point = from_scipy(given, self._problem.calling.equality_tolerance)
+        else:
+            takes_batch = batched and not isinstance(self._problem.code.load(), Benchmark)  # type: ignore[union-attr]
+            function = self._by_keywords(given, takes_batch) if self._named else given
+            if takes_batch:
+                return lambda points: _columns_last(function(points))
+            of_point = lambda x: numbers_of(function(x)).ravel()  # noqa: E731
+        return (lambda points: np.array([of_point(x) for x in points])) if batched else of_point
+
+    def _by_keywords(self, function: Any, batched: bool | None = None) -> Callable[[Array], Any]:
+        variables = self._problem.variables or ()
+        if not (self._problem.vectorized if batched is None else batched):
+            return lambda x: function(**by_name(variables, x))
+        return lambda points: function(
+            **{
+                v.name: np.array([v.value(n) for n in points[:, i]])
+                for i, v in enumerate(variables)
+            }
+        )
+
+    def _limit(self, calls: int) -> AbstractContextManager[None]:
+        return (
+            call_limit(calls * self._timeout, self._crash_log) if self._timeout else nullcontext()
+        )
+
+    def _explained(self, error: BaseException) -> BaseException:
+        if isinstance(error, CallTimeout):
+            return EvaluationError(f"the objective {timed_out(self._timeout)}")
+        return error
+
+
+def _columns_last(returned: Any) -> Array:
+    """A list has an array for each constraint; an array has a row for each point."""
+    return (
+        numbers_of(returned).T
+        if isinstance(returned, list | tuple | dict)
+        else numbers_of(returned)
+    )
+
+
+def _rows(block: Array, count: int) -> Array:
+    if block.shape[:1] != (count,):
+        raise BadValueError(
+            f"the constraints returned shape {block.shape} for {count} points, not (n, m)"
+        )
+    return block.reshape(count, -1)

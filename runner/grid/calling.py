@@ -1,0 +1,65 @@
+"""Checks, before any evaluation, that own code can be called as its job says."""
+
+import inspect
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ...functions import Benchmark
+from ...functions.variables import by_name
+from ..errors import JobError, brief
+from ..job.model import FunctionEntry
+from ..job.values import box_dimension
+from ..usercode.code import Code, LiveCode
+from ..usercode.command import Command, Point
+from ..usercode.references import find_code
+
+
+def check_call(entry: FunctionEntry, subject: Any, name: str, described: Benchmark) -> None:
+    example = _example(described)
+    if isinstance(subject, Command):
+        size = box_dimension(described.box) or min(entry.dimensions or (10_000,))
+        subject.check_names(example or {"x": Point([0.0] * size)})
+    elif example and not isinstance(subject, Benchmark):
+        _check_keywords(subject, name, example)
+
+
+def constraints_code(entry: FunctionEntry, folder: Path, described: Benchmark) -> Code:
+    given = entry.constraints
+    if isinstance(given, str) and ":" not in given:
+        raise JobError(f"expected file.py:name, not {brief(given)}", ("constraints",))
+    code = find_code(given, folder, entry.files) if isinstance(given, str) else LiveCode(given)
+    for constraint in listed_constraints(code.load()):
+        if is_scipys(constraint):
+            continue
+        if not callable(constraint):
+            wanted = "a function, or SciPy's NonlinearConstraint or LinearConstraint"
+            raise JobError(f"expected {wanted}, not {brief(constraint)}", ("constraints",))
+        if example := _example(described):
+            _check_keywords(constraint, code.name, example)
+    return code
+
+
+def listed_constraints(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def is_scipys(constraint: Any) -> bool:
+    """One with bounds on its numbers, or the older dict. Asking does not import SciPy."""
+    if isinstance(constraint, Mapping):
+        return constraint.get("type") in ("eq", "ineq") and callable(constraint.get("fun"))
+    return hasattr(constraint, "lb") and hasattr(constraint, "ub")
+
+
+def _example(described: Benchmark) -> dict[str, Any]:
+    variables = described.variables or ()
+    return by_name(variables, [variable.low for variable in variables])
+
+
+def _check_keywords(function: Any, name: str, example: dict[str, Any]) -> None:
+    try:
+        inspect.signature(function).bind(**example)
+    except TypeError as error:
+        raise JobError(f"{name} cannot take {', '.join(example)} by name: {error}") from None
+    except ValueError:  # compiled code may have no signature
+        pass

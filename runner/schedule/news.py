@@ -1,0 +1,32 @@
+"""What a task reports while it runs, and what it hands back at its end."""
+
+from dataclasses import dataclass, field
+
+from ..engine.point_function import Evaluation
+from ..engine.probe import Answer
+from ..store.calls import Entry
+from ..store.code_records import CodeRecord
+from ..store.failures import Failure
+from .tasks import Stack
+
+
+@dataclass
+class News:
+    evaluations: int = 0  # of the task so far
+    best: tuple[int, float] | None = None  # a problem's position, and its best feasible value
+    entries: dict[str, list[Entry]] = field(default_factory=dict)  # new calls, by journal
+    observed: list[CodeRecord] = field(default_factory=list)  # what was learnt of own code
+
+
+@dataclass
+class TaskResult(News):
+    """Its `entries` repeat those of the task's news, which may still be on their way."""
+
+    part: bytes = b""
+    runs: int = 0
+    failures: list[Failure] = field(default_factory=list)
+    unstarted: list[Stack] = field(default_factory=list)  # the task took longer than planned
+    objective_seconds: float = 0.0
+    raised_together: list[Failure] = field(default_factory=list)  # then tried one by one
+    answer: Answer | None = None  # to the task's probe
+    evaluation: Evaluation | None = None  # of the task's call

@@ -1,0 +1,42 @@
+"""Has a backend make the calls of a batch: side by side, or where a crash harms nothing."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from math import nan
+
+from ...algorithms.core.arena import Array
+from ..engine.own_objective import Caller
+from ..engine.point_function import Evaluation
+from ..errors import EvaluationError
+from ..store.code_records import CodeRecord
+from .backend import Backend, Crash
+from .tasks import Task
+
+
+def caller_on(
+    backend: Backend, problem: int, observed: Callable[[list[CodeRecord]], None], tries: int
+) -> Caller:
+    """A call whose worker dies is made `tries` times in all, since its node may be at fault."""
+
+    def call(points: Array, places: Sequence[int]) -> Generator[tuple[int, Evaluation], None, None]:
+        waiting = deque((place, 1) for place in places)
+        sent: dict[Task, tuple[int, int]] = {}
+        while waiting or sent:
+            while waiting and backend.has_room():
+                task = Task([], call=(problem, points[waiting[0][0]].tolist()))
+                sent[task] = waiting.popleft()
+                backend.submit(task)
+            for task, result in backend.collect(wait=True):
+                if task not in sent:  # of an earlier batch, past its target or its time
+                    continue
+                place, attempt = sent.pop(task)
+                if not isinstance(result, Crash):
+                    assert result.evaluation
+                    observed(result.observed)
+                    yield place, result.evaluation
+                elif attempt < tries:
+                    waiting.appendleft((place, attempt + 1))
+                else:
+                    yield place, Evaluation(nan, (), EvaluationError(result.cause))
+
+    return call

@@ -1,0 +1,113 @@
+"""One run in this process, with its calls kept in a folder or spread over workers."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cache
+
+from ..algorithms.core.arena import Array
+from .engine.meter import Meter
+from .engine.own_objective import Caller, Calls
+from .engine.rows import rows_of
+from .engine.stack import Outcome, run_stack
+from .grid.grid import Grid
+from .grid.manifest import manifest_of
+from .run_job import Resources, settled
+from .schedule.code_ids import CodeIds
+from .schedule.progress import Progress, say
+from .schedule.remote_calls import caller_on
+from .schedule.worker import TRIES_ON_OTHER_WORKERS
+from .store.calls import Entry
+from .store.code_records import CodeRecord
+from .store.folder import ResultFolder
+from .store.ids import cell_id
+from .store.inventory import Inventory
+from .store.journal import journal_key
+from .store.manifest import claim, write_manifest
+from .store.parts import commit, encode
+from .usercode.observation import observe
+from .usercode.reads import Reads
+
+
+def single_run(
+    grid: Grid,
+    workers: int,
+    out: str | None,
+    first_point: Array | None,
+    on_iteration: Callable[[Meter], None] | None,
+) -> Outcome:
+    """A run that `out` has a journal of is replayed, as far as it asks for the same points."""
+    kept = _Folder(grid, out) if out is not None else None
+    grid, calls = (kept.grid, kept.calls()) if kept else (grid, Calls())
+    with ExitStack() as session:
+        if workers > 1:
+            calls.caller = _side_by_side(grid, workers, session, kept)
+        if kept:
+            session.callback(kept.close)
+        outcome = run_stack(
+            grid.methods[0],
+            grid.problems[0],
+            grid.seeds,
+            on_iteration=on_iteration,
+            first_point=first_point,
+            calls=calls,
+        )
+    if kept and first_point is None and on_iteration is None and not outcome.errors:
+        kept.store(outcome)  # a first point or a callback makes a run that no job would
+    return outcome
+
+
+def _side_by_side(grid: Grid, workers: int, session: ExitStack, kept: "_Folder | None") -> Caller:
+    """Ray starts with the first call, so a run that is all in its journal needs none."""
+
+    @cache
+    def started() -> Caller:
+        from .backends.ray_backend import ray_backend
+
+        backend = session.enter_context(ray_backend(grid, workers, None, Progress([], quiet=True)))
+        return caller_on(
+            backend, 0, kept.ids.learn if kept else lambda _: None, TRIES_ON_OTHER_WORKERS
+        )
+
+    return lambda points, places: started()(points, places)
+
+
+class _Folder:
+    def __init__(self, grid: Grid, out: str) -> None:
+        self._folder = folder = ResultFolder(out)
+        before, self._stored = claim(folder), Inventory(folder)
+        self.ids = CodeIds(folder, self._stored)
+        self.grid = grid = settled(grid, self.ids, Resources(workers=0))
+        self._method, self._problem = grid.methods[0], grid.problems[0]
+        write_manifest(folder, manifest_of(grid.name, [grid], (), before, True))
+        self.ids.save()
+        for line in self.ids.lines:
+            say(line)
+        self._key = journal_key(self._method.id, self._problem.id_without_stop, grid.seeds[0])
+        self._has_news = False
+
+    def calls(self) -> Calls:
+        stored = {self.grid.seeds[0]: self.ids.journals.read(self._key)}
+        return Calls(stored=stored, keep=self._keep, keeps_all=True)
+
+    def close(self) -> None:
+        self.ids.learn_from_this_process()
+        if self._has_news:
+            self.ids.journals.complete(self._key, [])
+
+    def store(self, outcome: Outcome) -> None:
+        method, problem = self._method, self._problem
+        if outcome.first and problem.code_id:
+            self.ids.learn(
+                [CodeRecord(problem.code_id, samples={problem.id_without_stop: outcome.first})]
+            )
+        if self._stored.missing(cell_id(method.id, problem.id), outcome.seeds):
+            commit(self._folder, encode([rows_of(method, problem, outcome)]))
+
+    def _keep(self, seed: int, entries: list[Entry]) -> None:
+        problem = self._problem
+        assert problem.code
+        assert problem.code_id
+        with Reads():  # our own files are no input of the user's code
+            self.ids.learn([observe(problem.code, problem.code_id)])
+            self.ids.journals.append(self._key, entries)
+        self._has_news = True

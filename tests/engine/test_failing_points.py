@@ -1,0 +1,66 @@
+import time
+
+import pytest
+
+import formicary
+from tests.support import run_here, write
+
+
+def fragile(x):
+    if x[0] < 0:
+        raise ValueError("mesh is folded")
+    return x[0]
+
+
+def test_a_skipped_point_counts_and_ranks_last():
+    calls = []
+    found = formicary.minimize(
+        lambda x: fragile(calls.append(x[0]) or x), [(-1, 1)], "de", 100, on_error="skip"
+    )
+    assert (found.nfev, len(calls)) == (100, 100)
+    assert found.nfail == sum(x < 0 for x in calls) > 0
+    assert found.fun == min(x for x in calls if x >= 0)
+
+
+def test_twenty_failures_at_the_start_stop_the_run_with_the_first():
+    calls = []
+    with pytest.raises(formicary.FormicaryError, match=r"first 20 .* mesh is folded"):
+        formicary.minimize(
+            lambda x: fragile(calls.append(x) or x), [(-2, -1)], "de", 99, on_error="skip"
+        )
+    assert len(calls) == 20
+
+
+def test_a_call_that_hangs_times_out_and_the_runs_own_limit_still_holds():
+    def slow(x):
+        time.sleep(99 * (x[0] < 0))
+        return x[0]
+
+    found = formicary.minimize(
+        slow, [(-1, 3)], "de", 10**6, on_error="skip", timeout=0.02, seconds=0.3
+    )
+    assert (found.nfail > 0, found.fun >= 0, found.message) == (
+        True,
+        True,
+        "The time limit was reached.",
+    )
+
+
+def test_a_crash_is_skipped_like_an_exception():
+    rows = []
+    for fault in ("os.abort()", "1 / 0"):
+        write("model.py", f"import os\ndef cost(x): return {fault} if x[0] < -0.7 else x[0]")
+        entry = {"name": "model.py:cost", "box": [[-1, 1]], "on_error": "skip"}
+        job = {
+            "algorithms": "random",
+            "functions": [entry],
+            "seeds": 1,
+            "stop": {"evaluations": 12},
+        }
+        rows.append(
+            run_here(job, "out")[["best_f", "evaluations", "failed_evaluations"]]
+            .to_numpy()
+            .tolist()
+        )
+    assert rows[0] == rows[1]
+    assert rows[0][0][2] > 0

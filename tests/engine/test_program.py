@@ -1,0 +1,96 @@
+import json
+import tracemalloc
+from pathlib import Path
+
+import psutil
+import pytest
+
+import formicary
+from formicary.runner.engine.program import last_numbers
+from tests.support import run_here, stored, wait_for, write
+
+
+def job(script, *words, evaluations=4, **keys):
+    write("simulate", f"#!/bin/sh\n{script}\n")
+    space = {} if "box" in keys else {"variables": {"span": [8, 14]}}
+    entry = {"name": "wing", "command": ["./simulate", *(words or ["{span}"])]} | space | keys
+    return {
+        "algorithms": "de",
+        "functions": [entry],
+        "seeds": 1,
+        "stop": {"evaluations": evaluations},
+    }
+
+
+@pytest.mark.parametrize(
+    ("output", "numbers"),
+    [
+        ("step 1\r\nstep 2\r\n 1.0D+03  -2.5d-1\r\n\r\n", [1000, -0.25]),
+        ("50%\r100%\r0.5, 1e3", [0.5, 1000]),
+        ("1.0-103 -3", [1e-103, -3]),
+    ],
+)
+def test_the_last_line_is_read_as_programs_write_it(output, numbers):
+    assert last_numbers(output) == numbers
+
+
+@pytest.mark.parametrize("output", ["", "1\ndone", "1,5", "*****"])
+def test_what_is_no_number_is_refused(output):
+    with pytest.raises(ValueError, match="printed"):
+        last_numbers(output)
+
+
+def test_each_call_has_a_fresh_folder_and_a_value_is_one_argument():
+    write("mesh/k.txt", "7")
+    hostile = "a b; $(touch hacked)"
+    script = f"""test $# = 2 && test "$2" = '{hostile}' && test ! -e used && touch used || exit 9
+echo log; echo $1 -$(cat mesh/k.txt)"""
+    variables = {"span": [8, 14], "metal": {"choices": [hostile]}}
+    run = run_here(job(script, "{span}", "{metal}", variables=variables, files="mesh"), "out").iloc[
+        0
+    ]
+    assert json.loads(run["best_variables"]) == {"span": run["best_f"], "metal": hostile}
+    assert run["best_constraints"].tolist() == [-7]
+    assert len(formicary.evaluations("out")) == 4
+
+
+def test_a_box_is_given_as_x_and_an_edit_to_the_program_makes_new_runs():
+    for script, best, rows in (("echo $#", 3, 1), ("echo $#", 3, 1), ("echo -$#", -3, 2)):
+        runs = run_here(job(script, "{x}", "{x[0]:.1f}", box=[[0, 1], [0, 1]]), "out")
+        assert (runs["best_f"][0], len(stored("out"))) == (best, rows)
+
+
+def test_a_failure_has_the_point_the_status_and_the_end_of_the_errors():
+    script = "head -c 30000000 /dev/zero | tee /dev/stderr; echo mesh is folded >&2; exit 3"
+    tracemalloc.start()
+    with pytest.warns(RuntimeWarning, match=r"exit status 3, at span=\d.*mesh is folded$"):
+        run_here(job(script), "out")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 25_000_000
+
+
+def test_a_timeout_ends_the_program_and_its_children():
+    script = f"sleep 99 & echo $! > {Path('child').resolve()}; wait"
+    with pytest.warns(RuntimeWarning, match="timed out after 0.3 s"):
+        run_here(job(script, timeout=0.3), "out")
+    child = int(Path("child").read_text())
+    wait_for(
+        lambda: not psutil.pid_exists(child) or psutil.Process(child).status() == "zombie", "it", 5
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (["./simulate", "{spam}"], "did you mean 'span'"),
+        (["./simulate"], "no argument holds {span}"),
+        (["./simulat", "{span}"], "no program './simulat'"),
+        (["simulate", "{span}"], "write ./simulate"),
+        ("./simulate {span}", "give a list of arguments"),
+    ],
+)
+def test_a_bad_command_is_refused_before_any_call(command, message):
+    with pytest.raises(formicary.FormicaryError, match=message):
+        run_here(job("echo 1", command=command), "out")
+    assert not Path("out").exists()
