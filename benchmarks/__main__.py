@@ -4,7 +4,7 @@ import sys
 
 from formicary.runner.version import versions
 
-from . import cec, core, scale, whole_jobs
+from . import cec, core, scale, simulators, whole_jobs
 
 SECTIONS = {
     section.__name__: section
@@ -14,6 +14,8 @@ SECTIONS = {
         cec.cec,
         whole_jobs.start_up,
         whole_jobs.workers,
+        simulators.one_run,
+        simulators.journal,
         scale.million,
         scale.memory,
         scale.commits,

@@ -18,6 +18,7 @@ from tests.support import (
     command,
     free_port,
     parts,
+    run_here,
     start,
     stored,
     wait_for,
@@ -268,6 +269,36 @@ def test_a_node_with_another_formicary_gets_one_line(cluster, tmp_path):
         r"error: node 127.0.0.5 has Formicary \S+, and this machine has Formicary \S+", line
     )
     assert parts("out") == []
+
+
+def test_a_program_runs_side_by_side_on_nodes_and_outlives_one(daemons, tmp_path):
+    cluster, calls = Cluster(daemons), tmp_path / "calls"
+    cluster.add_node(3)
+    cluster.add_node(4)
+    write(
+        cluster.private / "simulate", f"#!/bin/sh\nsleep 0.2; echo $TEST_NODE >> {calls}; echo $1"
+    )
+    job = write(
+        cluster.private / "job.toml",
+        """
+        algorithms = "de"
+        seeds = 1
+        stop.evaluations = 60
+        functions = [{ name = "wing", command = ["./simulate", "{a}"], variables.a = [8, 14] }]
+        """,
+    )
+    words = ("run", job, "--address", cluster.address, "-o", "out", "--no-report")
+    driver = start(*words, env=cluster.env)
+
+    def nodes():
+        return calls.read_text().split() if calls.exists() else []
+
+    wait_for(lambda: set(nodes()) == {"3", "4"} and len(nodes()) > 25, "calls on both nodes")
+    cluster.kill(4)
+    _, errors = driver.communicate(timeout=240)
+    assert driver.returncode == 0, errors
+    assert 60 <= len(nodes()) <= 60 + 12  # two under way, and a second of two nodes
+    assert_same_rows(stored("out"), run_here(job, "local"))
 
 
 def test_nodes_may_join_and_die_and_a_new_head_resumes(daemons, tmp_path):
