@@ -1,6 +1,6 @@
 """The catalogue of test functions."""
 
-from . import bbob
+from . import bbob, engineering
 from .benchmark import Benchmark, Problem, UnavailableError
 from .cec import cec2008, cec2017, cec2019, cec2022
 from .classic import multimodal, planar, small, unimodal
@@ -19,6 +19,7 @@ CATALOGUE: dict[str, Benchmark] = {
         bbob.BENCHMARKS,
         cec2017.BENCHMARKS,
         cec2022.BENCHMARKS,
+        engineering.BENCHMARKS,
     )
     for benchmark in family
 }

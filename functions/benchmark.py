@@ -146,16 +146,29 @@ class Problem:
     data: tuple[Array, ...] = field(default=(), repr=False)
 
     def __call__(self, x: ArrayLike) -> Any:
-        points = np.asarray(x, dtype=float, order="C")
-        if points.shape[-1:] != (self.dimension,):
-            raise ValueError(
-                f"{self.name} takes points of shape (..., {self.dimension}), not {points.shape}"
-            )
+        points = self._checked(x)
         with np.errstate(all="ignore"):
             values = self.noiseless(points.reshape(-1, self.dimension))
         if self.benchmark.noise:
             values = values + self.benchmark.noise * np.random.default_rng().random(len(values))
         return values.reshape(points.shape[:-1])[()]
+
+    def constraints(self, x: ArrayLike) -> Array:
+        """The m constraints at points (..., D), with shape (..., m). Each is met where <= 0."""
+        points = self._checked(x)
+        if self.benchmark.constraints is None:
+            return np.empty((*points.shape[:-1], 0))
+        with np.errstate(all="ignore"):
+            found = self.benchmark.constraints(points.reshape(-1, self.dimension))
+        return found.reshape(*points.shape[:-1], found.shape[-1])
+
+    def _checked(self, x: ArrayLike) -> Array:
+        points = np.asarray(x, dtype=float, order="C")
+        if points.shape[-1:] != (self.dimension,):
+            raise ValueError(
+                f"{self.name} takes points of shape (..., {self.dimension}), not {points.shape}"
+            )
+        return points
 
     def noiseless(self, x: Array) -> Array:
         """The bare formula, unchecked, on a C-ordered array of two or more axes."""

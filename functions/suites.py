@@ -1,6 +1,6 @@
 """Names for sets of functions: the competitions, and all that each paper uses."""
 
-from . import bbob
+from . import bbob, engineering
 from .cec import cec2008, cec2017, cec2019, cec2022
 
 # fmt: off
@@ -36,5 +36,6 @@ SUITES: dict[str, tuple[str, ...]] = {
     ),
     "cec2017": tuple(benchmark.name for benchmark in cec2017.BENCHMARKS),
     "cec2022": tuple(benchmark.name for benchmark in cec2022.BENCHMARKS),
+    "engineering": tuple(benchmark.name for benchmark in engineering.BENCHMARKS),
 }
 # fmt: on

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import formicary
-from formicary.functions import CATALOGUE
+from formicary.functions import CATALOGUE, SUITES
 from formicary.runner.engine.evaluator import Evaluator
 from formicary.runner.engine.time_limit import TimeLimit
 from formicary.runner.engine.transform import TransformedProblem, moved_optimum
@@ -20,7 +20,7 @@ def values(problem, seeds, x):
 
 
 @pytest.mark.parametrize("scenario", ["shifted", "rotated"])
-@pytest.mark.parametrize("name", sorted(set(CATALOGUE) - {"noisy_quartic"}))
+@pytest.mark.parametrize("name", sorted(set(CATALOGUE) - {"noisy_quartic", *SUITES["engineering"]}))
 def test_a_moved_function_has_its_optimum_at_the_new_point_and_nothing_better(name, scenario):
     moved = posed(name, scenario, 10 if CATALOGUE[name].dimensions else 4)
     transformed, (lower, upper) = TransformedProblem(moved, [0, 1]), moved.full_box.T

@@ -30,9 +30,10 @@ def assert_matches(name, slack=0.0):
 
 
 def test_the_catalogue_is_whole():
-    assert len(CATALOGUE) == 73 + 24 + 29 + 12
+    assert len(CATALOGUE) == 73 + 24 + 29 + 12 + 8
     unreferenced = {"noisy_quartic", "levy_araco", *SUITES["cec2019_plain"], *SUITES["bbob"]}
     unreferenced |= {*SUITES["cec2017"], *SUITES["cec2022"]}  # see test_contest_suites.py
+    unreferenced |= {*SUITES["engineering"]}  # see test_engineering.py
     assert set(CATALOGUE) - set(VALUES) == unreferenced
     assert all(set(suite) <= set(CATALOGUE) for suite in SUITES.values())
 
@@ -49,7 +50,7 @@ def test_reference_values_with_the_organisers_files(name, monkeypatch):
     assert_matches(name)
 
 
-@pytest.mark.parametrize("name", sorted(set(CATALOGUE) - {"noisy_quartic"}))
+@pytest.mark.parametrize("name", sorted(set(CATALOGUE) - {"noisy_quartic", *SUITES["engineering"]}))
 def test_the_optimum_is_reached_at_its_point_and_not_beaten_nearby(name):
     p = sized(name)
     assert p(p.optimum_at) == pytest.approx(p.optimum, rel=1e-12, abs=1e-10)
