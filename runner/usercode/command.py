@@ -1,6 +1,7 @@
 """An external program as an objective: its arguments, and the files that travel with it."""
 
 import os
+import re
 import shutil
 import string
 from collections.abc import Mapping, Sequence
@@ -16,6 +17,12 @@ from .data_files import data_files
 from .origin import is_users_file
 from .reads import Reads
 
+INTERPRETER = re.compile(
+    r"(python|pypy|perl|ruby|lua)[\d.]*|(ba|da|z)?sh|julia|node|Rscript|octave"
+)
+SCRIPT = re.compile(r"[^{}\s]+\.(py|pl|rb|lua|sh|jl|js|[rR]|m)")
+SHELL_WORDS = ("<", ">", ">>", "2>", "2>&1", "|", "&&")
+
 
 class Command(Code):
     """A list of arguments, in which `{name}` stands for a variable's value.
@@ -27,7 +34,8 @@ class Command(Code):
         self, name: str, words: Sequence[str], folder: Path, patterns: Sequence[str]
     ) -> None:
         self.name, self.root, self.reads = name, folder.resolve(), Reads()
-        self.words = [self._program(words[0]), *words[1:]]
+        self.words = [self._program(words[0]), *map(self._argument, words[1:])]
+        self._check_script()
         # A script that an argument names travels too, so that editing it makes new runs.
         named = [escape(os.path.normpath(word)) for word in self.words if self._lies_here(word)]
         self.files = data_files(self.root, self.root, [*patterns, *named])
@@ -94,19 +102,51 @@ class Command(Code):
             if shutil.which(word):
                 return word
             hint = f"; write ./{word} for the file beside the job" * (self.root / word).is_file()
+            hint = hint or "; give each argument as a text of its own" * (" " in word)
             raise JobError(f"no program {word!r} on the PATH{hint}", ("command",), word)
         path = self.root / word
         if not path.is_file():
             raise JobError(f"no program {word!r} in {self.root}", ("command",), word)
+        if _lacks_interpreter(path):
+            advice = "start it with a line such as #!/bin/sh, or name its interpreter first"
+            raise JobError(f"{word} is a script; {advice}", ("command",), word)
         if self._lies_here(word):
             return word
         if not os.access(path, os.X_OK):
             raise JobError(f"{word} is not executable; try chmod +x", ("command",), word)
         return os.path.normpath(path)
 
+    def _argument(self, word: str) -> str:
+        """The program runs in another folder, so a file above the job needs its whole path."""
+        if word in SHELL_WORDS:
+            advice = "put the shell's work in a script, and name that"
+            raise JobError(f"no shell reads {word!r} here; {advice}", ("command",), word)
+        if word.startswith("../") and os.path.isfile(self.root / word):
+            return os.path.normpath(self.root / word).replace("{", "{{").replace("}", "}}")
+        return word
+
+    def _check_script(self) -> None:
+        """Behind an interpreter, the script is the program that may be missing."""
+        program, *arguments = self.words
+        if not INTERPRETER.fullmatch(os.path.basename(program)) or "-c" in arguments[:1]:
+            return
+        script = next((word for word in arguments if not word.startswith("-")), "")
+        found = os.path.isfile(self.root / script) or shutil.which(script)
+        if SCRIPT.fullmatch(script) and not found:
+            raise JobError(f"no script {script!r} in {self.root}", ("command",), script)
+
     def _lies_here(self, word: str) -> bool:
         below = not os.path.isabs(word) and ".." not in Path(word).parts
         return below and len(word) < 250 and "\n" not in word and os.path.isfile(self.root / word)
+
+
+def _lacks_interpreter(path: Path) -> bool:
+    """Is this text with no `#!` line? A shell would run that, but the system does not."""
+    if not os.access(path, os.R_OK):
+        return False
+    with path.open("rb") as file:
+        start = file.read(256)
+    return not start.startswith(b"#!") and b"\0" not in start
 
 
 class Point(list[float]):

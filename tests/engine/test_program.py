@@ -60,6 +60,16 @@ def test_a_box_is_given_as_x_and_an_edit_to_the_program_makes_new_runs():
         assert (runs["best_f"][0], len(stored("out"))) == (best, rows)
 
 
+def test_a_script_above_the_job_is_found_and_an_edit_to_it_makes_new_runs():
+    text = """algorithms = "de"
+seeds = 1
+functions = [{ name = "w", command = ["sh", "../sim.sh", "{x}"], box = [[0, 1]], evaluations = 2 }]
+"""
+    for value in (3, 4):
+        write("sim.sh", f"echo {value}")
+        assert run_here(write("jobs/job.toml", text), "out")["best_f"][0] == value
+
+
 def test_a_failure_has_the_point_the_status_and_the_end_of_the_errors():
     script = "head -c 30000000 /dev/zero | tee /dev/stderr; echo mesh is folded >&2; exit 3"
     tracemalloc.start()
@@ -88,9 +98,14 @@ def test_a_timeout_ends_the_program_and_its_children():
         (["./simulat", "{span}"], "no program './simulat'"),
         (["simulate", "{span}"], "write ./simulate"),
         ("./simulate {span}", "give a list of arguments"),
+        (["sh simulate", "{span}"], "each argument as a text of its own"),
+        (["sh", "-e", "simulat.sh", "{span}"], "no script 'simulat.sh'"),
+        (["./bare", "{span}"], "start it with a line such as #!"),
+        (["./simulate", "{span}", ">", "log"], "no shell reads '>'"),
     ],
 )
 def test_a_bad_command_is_refused_before_any_call(command, message):
+    write("bare", "echo 1")
     with pytest.raises(formicary.FormicaryError, match=message):
         run_here(job("echo 1", command=command), "out")
     assert not Path("out").exists()
