@@ -70,8 +70,10 @@ def minimize(
         Takes a point of shape (D,) and returns a number. A `formicary.function` brings its own
         box and optimum, and knows whether to maximize. The result is then the run that a job
         makes for this seed in the `standard` scenario (for BBOB, if the instance is seed + 1).
-    bounds : sequence of (lower, upper), or scipy.optimize.Bounds
-        One finite pair for each coordinate. A `formicary.function` needs none.
+    bounds : sequence of (lower, upper), scipy.optimize.Bounds, or dict
+        One finite pair for each coordinate. A `formicary.function` needs none. A dict names the
+        variables, and `fun` gets them as keywords. Each is (lower, upper), {"choices": [...]},
+        or {"range": (lower, upper)} with "log" or "integer" set to True.
     algorithm : str, class or callable, default "araco"
         A name, a label such as "dasa-c(alpha=0.7)", or your own class or function. "araco"
         spends 750 evaluations an iteration and needs tens of thousands; on a small budget, try
@@ -84,14 +86,14 @@ def minimize(
         Whether `fun` takes points of shape (n, D) and returns values of shape (n,). SciPy's
         layout, (D, n), is refused.
     args : tuple, optional
-        Further arguments of `fun`.
+        Further arguments of `fun`. With named variables, they go to its other parameters.
     callback : callable, optional
         Called after each iteration with the best point, or with the result so far if its one
         parameter is named `intermediate_result`. Returning True or raising `StopIteration` ends
         the run.
     options : dict, optional
         The method's parameters.
-    x0 : array_like, optional
+    x0 : array_like or dict, optional
         A point to evaluate first, so that the result is no worse. No method starts from it.
     hard_bounds : bool, default True
         False makes the box only a place to start.
@@ -107,8 +109,9 @@ def minimize(
         Whether the run ends when it reaches the target.
     constraints : callable, SciPy constraint, or a list of them, optional
         A function takes the arguments of `fun`, and gives numbers that are <= 0 where they are
-        met. `NonlinearConstraint`, `LinearConstraint` and SciPy's dicts take the array x. A
-        feasible point beats an infeasible one, and less violation beats more.
+        met. `NonlinearConstraint`, `LinearConstraint` and SciPy's dicts take the array x, in
+        which a choice is its number, or its position if it is no number. A feasible point beats
+        an infeasible one, and less violation beats more.
     equality_tolerance : float, default 1e-4
         By how much an equality of SciPy's may miss, and still count as met.
     integrality : array of bool, optional
@@ -128,6 +131,8 @@ def minimize(
     scipy.optimize.OptimizeResult
         It has `x`, `fun`, `nfev`, `nit`, `success` and `message`. With no known optimum,
         `success` says that a finite value was found and that the callback did not stop the run.
+        `variables` is the point by name, `maxcv` its violation, and `nfail` the number of skipped
+        evaluations. In `x`, a choice is its position among the choices.
 
     Examples
     --------
@@ -144,13 +149,13 @@ def minimize(
         seed = int(np.random.default_rng(seed).integers(limits.SEED))
     args = args if isinstance(args, tuple) else (args,)
     space = scipy_arguments.search_space(bounds, integrality, x0)
-    named = isinstance(bounds, Mapping)
+    names = tuple(bounds) if isinstance(bounds, Mapping) else ()
     entry = {"name": fun, **space, "optimum": optimum, "equality_tolerance": equality_tolerance}
-    entry["constraints"] = scipy_arguments.constraints_with_arguments(constraints, args, named)
+    entry["constraints"] = scipy_arguments.constraints_with_arguments(constraints, args, names)
     entry |= {"on_error": None if on_error == "fail" else on_error, "timeout": timeout}
     if not isinstance(fun, Problem):
         entry |= {
-            "name": scipy_arguments.with_arguments(fun, args, named),
+            "name": scipy_arguments.with_arguments(fun, args, names),
             "vectorized": vectorized,
         }
     if "variables" in space and not hard_bounds:

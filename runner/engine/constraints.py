@@ -1,11 +1,13 @@
 """Turns constraints into numbers that are <= 0 where met, and ranks points by them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ...algorithms.core.arena import Array
+from ...functions.variables import Variable
 from ..errors import brief
 from .returned_values import BadValueError, as_floats
 
@@ -38,14 +40,25 @@ def numbers_of(returned: Any) -> Array:
     return numbers
 
 
-def from_scipy(constraint: Any, tolerance: float) -> Callable[[Array], Array]:
+def from_scipy(
+    constraint: Any, tolerance: float, variables: Sequence[Variable] = ()
+) -> Callable[[Array], Array]:
     """lb <= c(x) <= ub, as a number for each finite bound. An equality may miss by `tolerance`."""
     if isinstance(constraint, Mapping):
         lower, upper = 0.0, 0.0 if constraint["type"] == "eq" else np.inf
     else:
         lower, upper = constraint.lb, constraint.ub
+    # A point holds a choice's position, but a formula about sizes 6, 8 and 10 means the size.
+    numeric = {
+        index: v.choices
+        for index, v in enumerate(variables)
+        if v.choices and all(isinstance(choice, Real) for choice in v.choices)
+    }
 
     def excess(x: Array) -> Array:
+        x = x.copy()
+        for index, choices in numeric.items():
+            x[index] = choices[int(x[index])]
         numbers, low, high = np.broadcast_arrays(_numbers(constraint, x).ravel(), lower, upper)
         slack = np.where(low == high, tolerance, 0.0)
         below, above = np.isfinite(low), np.isfinite(high)

@@ -122,7 +122,8 @@ class PointFunction:
         """A function of one point, or of a batch if the job says that the user's are."""
         batched = self._problem.vectorized
         if is_scipys(given):
-            of_point = from_scipy(given, self._problem.calling.equality_tolerance)
+            tolerance = self._problem.calling.equality_tolerance
+            of_point = from_scipy(given, tolerance, self._problem.variables or ())
         else:
             takes_batch = batched and not isinstance(self._problem.code.load(), Benchmark)  # type: ignore[union-attr]
             function = self._by_keywords(given, takes_batch) if self._named else given

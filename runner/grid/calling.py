@@ -31,6 +31,7 @@ def constraints_code(entry: FunctionEntry, folder: Path, described: Benchmark) -
     code = find_code(given, folder, entry.files) if isinstance(given, str) else LiveCode(given)
     for constraint in listed_constraints(code.load()):
         if is_scipys(constraint):
+            _check_scipys(constraint, box_dimension(entry.box or described.box))
             continue
         if not callable(constraint):
             wanted = "a function, or SciPy's NonlinearConstraint or LinearConstraint"
@@ -49,6 +50,21 @@ def is_scipys(constraint: Any) -> bool:
     if isinstance(constraint, Mapping):
         return constraint.get("type") in ("eq", "ineq") and callable(constraint.get("fun"))
     return hasattr(constraint, "lb") and hasattr(constraint, "ub")
+
+
+def _check_scipys(constraint: Any, size: int | None) -> None:
+    if hasattr(constraint, "A") and size and (columns := constraint.A.shape[-1]) != size:
+        raise JobError(f"A has {columns} columns for {size} variables", ("constraints",))
+    if hasattr(constraint, "fun"):
+        try:
+            inspect.signature(constraint.fun).bind("x")
+        except TypeError:
+            advice = "a plain function of constraints takes the variables by name"
+            raise JobError(
+                f"SciPy's constraints take one array; {advice}", ("constraints",)
+            ) from None
+        except ValueError:  # compiled code may have no signature
+            pass
 
 
 def _example(described: Benchmark) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """The arguments of `minimize`, which follow SciPy's, as a job's entry for the function."""
 
+import inspect
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -31,20 +33,34 @@ def search_space(bounds: Any, integrality: ArrayLike | None, x0: Any) -> dict[st
 
 
 def with_arguments(
-    function: Callable[..., Any], args: tuple[Any, ...], named: bool
+    function: Callable[..., Any], args: tuple[Any, ...], names: Collection[str]
 ) -> Callable[..., Any]:
-    """`args` follow the point, or come before the variables' keywords."""
+    """`args` follow the point, or go in order to the parameters that are not named variables."""
     if not args:
         return function
-    return partial(function, *args) if named else lambda x: function(x, *args)
+    if not names:
+        return lambda x: function(x, *args)
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except ValueError:  # compiled code may have no signature
+        parameters = []
+    leading = len(list(takewhile(lambda p: p.name not in names, parameters)))
+    later = [
+        p.name
+        for p in parameters[leading:]
+        if p.name not in names and p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)
+    ]
+    if len(later) < len(args[leading:]):
+        return partial(function, *args)
+    return partial(function, *args[:leading], **dict(zip(later, args[leading:], strict=False)))
 
 
-def constraints_with_arguments(given: Any, args: tuple[Any, ...], named: bool) -> Any:
+def constraints_with_arguments(given: Any, args: tuple[Any, ...], names: Collection[str]) -> Any:
     """A plain function gets the objective's `args`. As in SciPy, its constraint objects do not."""
     if given is None or isinstance(given, str):
         return given
     listed = [
-        with_arguments(item, args, named) if callable(item) and not is_scipys(item) else item
+        with_arguments(item, args, names) if callable(item) and not is_scipys(item) else item
         for item in listed_constraints(given)
     ]
     return listed[0] if len(listed) == 1 else listed or None
@@ -59,6 +75,8 @@ def first_point(x0: Any, kinds: tuple[Variable, ...]) -> Any:
             if v.choices and x0[v.name] not in v.choices:
                 raise ValueError(f"x0: {x0[v.name]!r} is no choice of {v.name}")
         x0 = [v.choices.index(x0[v.name]) if v.choices else x0[v.name] for v in kinds]
+    elif any(v.choices for v in kinds):  # a number might mean a choice, or its position
+        raise ValueError("with choices, give x0 as a dict by name, such as a result's `variables`")
     if np.shape(x0) != (len(kinds),):
         raise ValueError(f"x0 has shape {np.shape(x0)}, and there are {len(kinds)} variables")
     steps = zip(kinds, x0, strict=True)

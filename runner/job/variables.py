@@ -1,6 +1,6 @@
 """Reads a function's `variables`. Each reader raises ValueError with the cause."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Set, ValuesView
 from math import ceil, floor
 from typing import Any
 
@@ -31,6 +31,8 @@ def variables(table: object) -> tuple[Variable, ...]:
 
 
 def variable(name: str, given: Any) -> Variable:
+    if isinstance(given, range):
+        raise ValueError(f"write {{'choices': {given!r}}}, or a range (lower, upper)")
     if not isinstance(given, Mapping):
         if values.is_list(given) and (len(given) != 2 or any(map(_is_word, given))):
             raise ValueError(f"a range is [lower, upper]; or write {{ choices = {brief(given)} }}")
@@ -41,6 +43,8 @@ def variable(name: str, given: Any) -> Variable:
     if "choices" in table:
         if len(table) > 1:
             raise ValueError("`choices` takes no other key beside it")
+        if isinstance(table["choices"], Set | Mapping | ValuesView | Iterator):
+            raise ValueError("give the `choices` as a list, so that they have a fixed order")
         choices = [
             c.item() if isinstance(c, np.generic) else c for c in values.filled(table["choices"])
         ]
