@@ -1,5 +1,6 @@
 """The examples, and the code in the README and the docs, run as they are printed."""
 
+import json
 import re
 import subprocess
 import sys
@@ -34,6 +35,21 @@ def test_the_model_is_fitted():
     runs = run_here(ROOT / "examples/fit_model.toml", "out")
     best = runs["best_x"][runs["best_f"].idxmin()]
     np.testing.assert_allclose(best, [2.5, 0.4, 3.2, 0.7], atol=0.06)
+
+
+@pytest.mark.slow
+def test_the_heat_sink_ends_light_and_cool_though_some_points_fail():
+    run = run_here(ROOT / "examples/heat_sink.toml", "out").iloc[0]
+    best = json.loads(run["best_variables"])
+    # Bisection on the height, for each metal and number of fins, finds 45.99 g at the least.
+    assert 45.99 < run["best_f"] < 60
+    assert (run["violation"], best["metal"]) == (0, "aluminium")
+    words = [f"--{name}={value}" for name, value in best.items()]
+    printed = python(ROOT / "examples/heat_sink.py", *words).splitlines()[-1]
+    assert list(map(float, printed.split())) == [run["best_f"], *run["best_constraints"]]
+    errors = formicary.evaluations("out")["error"].dropna()
+    assert len(errors) == run["failed_evaluations"]
+    assert errors.str.contains("thermal runaway").any()
 
 
 def test_the_own_algorithm_joins_a_grid():
