@@ -8,6 +8,7 @@ from .ants.lifecycle import LifeCycle
 from .ants.psaco import PSACO
 from .ants.raco import RACO
 from .ants.saco import SimpleACO
+from .auto.method import Auto
 from .baselines.bee_colony import BeeColony
 from .baselines.cma_es import CMAES
 from .baselines.de import DE
@@ -46,6 +47,7 @@ ALGORITHMS: dict[str, type[Algorithm]] = {
     "lshade": LSHADE,
     "jso": JSO,
     "lsrtde": LSRTDE,
+    "auto": Auto,
 }
 
 __all__ = [

@@ -1,0 +1,1 @@
+"""`auto`, which chains other methods, and the stages that it is made of."""

@@ -1,0 +1,80 @@
+"""What the stages of `auto` share: the problem as a unit cube, the count, and the best point."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.arena import Array, Mask
+from ..core.sequential import Objective
+from ..core.streams import Streams
+
+Stage = Iterator[None]  # yields after each iteration
+
+
+class Point(NamedTuple):
+    x: Array
+    score: float
+
+
+class Cube:
+    """One run's free coordinates, scaled to [0, 1]. It is an `Arena`, so any method runs in it."""
+
+    def __init__(self, objective: Objective, box: Array, rng: np.random.Generator) -> None:
+        free = np.flatnonzero(box[:, 1] > box[:, 0])
+        self._free = free if len(free) else np.zeros(1, dtype=np.intp)
+        self._corner, self._width = box[:, 0], (box[:, 1] - box[:, 0])[self._free]
+        self._objective, self.rng = objective, rng
+        self.runs, self.dimension, self.iteration = 1, len(self._free), 0
+        self.lower, self.upper = np.zeros(self.dimension), np.ones(self.dimension)
+        self.bounded, self.levels = objective.bounded, objective.levels[self._free]
+        self.budget: int | None = None  # of the method that is running
+        self.max_iterations: int | None = None
+        self.random = Streams([int(rng.integers(2**62))])
+        self.spent, self.constrained = 0, False
+        self.best = Point(np.full(self.dimension, 0.5), np.inf)
+        self.last = np.empty(0)  # the scores of the last batch
+
+    def scores(self, x: Array) -> Array:
+        """The scores (n,) of the points (n, D)."""
+        points = np.tile(self._corner, (len(x), 1))
+        points[:, self._free] += x * self._width
+        self.last = scores = np.array(self._objective(points))
+        self.spent += len(x)
+        if scores[first := scores.argmin()] < self.best.score:
+            self.best = Point(self.clip(x[first]).copy(), float(scores[first]))
+            self.constrained = self._objective.details()[1].shape[1] > 0
+        return scores.copy()
+
+    def outputs(self, x: Array) -> Array:
+        """A row for each point: its own value, then its constraints. NaN where it failed."""
+        scores = self.scores(x)
+        rows = np.column_stack(self._objective.details()) if self.constrained else scores[:, None]
+        return np.where(np.isfinite(scores)[:, None], rows, np.nan)
+
+    def evaluate(self, x: Array, active: Mask | None = None) -> Array:
+        chosen = np.broadcast_to(True if active is None else active, x.shape[:2])
+        values = np.full(x.shape[:2], np.inf)
+        if chosen.any():
+            values[chosen] = self.scores(x[chosen])
+        return values
+
+    def details(self) -> tuple[Array, Array]:
+        values, constraints = self._objective.details()
+        return values[None], constraints[None]
+
+    def clip(self, x: Array) -> Array:
+        return x.clip(0, 1) if self.bounded else x
+
+    def sample(self, *shape: int, where: Mask | None = None) -> Array:
+        return self.random.uniform(*shape, self.dimension, where=where)
+
+    def count(self, name: str, amount: ArrayLike) -> None:
+        """A stage's diagnostics are not kept."""
+
+    def report_grid_step(self, step: Array) -> None:
+        """No stage has a grid."""
+
+    def finish(self, runs: Mask) -> None:
+        """No stage gives up."""

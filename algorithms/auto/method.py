@@ -1,0 +1,109 @@
+"""`auto`: which stages run, in what order, and for how much of the budget. See docs/auto.md."""
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from ..ants.dasa import DASA
+from ..baselines.jso import JSO
+from ..baselines.lshade import LSHADE
+from ..core.algorithm import Footprint
+from ..core.arena import Array
+from ..core.sequential import Objective, Sequential
+from .cube import Cube, Stage
+from .discrete import descend_levels
+from .local import MANY_VARIABLES, Descent
+from .populations import run_cma_es, run_method
+from .separable import is_separable, search_axes
+
+FIRST_ROUND = 1000  # evaluations a variable, without a budget; each further round has twice as many
+RESTARTS = 0.1  # the budget's share for descents from random points
+GROWTH = 2.0
+
+
+@dataclass(frozen=True)
+class Auto(Sequential):
+    """Chooses and chains methods, from the dimension, budget, variables and constraints.
+
+    >>> from formicary import minimize
+    >>> minimize(lambda x: x @ x, [(-3, 5)] * 2, "auto", evaluations=50).fun < 1e-10
+    True
+    """
+
+    def search(
+        self, objective: Objective, box: Array, budget: int | None, rng: np.random.Generator
+    ) -> Stage:
+        cube = Cube(objective, box, rng)
+        for rounds in count():
+            left = budget - cube.spent if budget else FIRST_ROUND * cube.dimension * 2**rounds
+            yield from _round(cube, max(left, 1))
+
+    def footprint(self, dimension: int) -> Footprint:
+        return Footprint(dimension + 4, floats=dimension**2, effort=60)
+
+
+def _round(cube: Cube, budget: int) -> Stage:
+    cube.scores(cube.rng.uniform(0.3, 0.7, (1, cube.dimension)))
+    if cube.best.score == np.inf:  # until a point succeeds, the constraints are unknown
+        yield from _find_working_point(cube)
+    plan = _restricted if cube.constrained or cube.levels.any() else _continuous
+    yield from plan(cube, budget)
+
+
+def _find_working_point(cube: Cube) -> Stage:
+    while cube.best.score == np.inf:
+        yield
+        cube.scores(cube.sample(cube.dimension + 4)[0])
+
+
+def _continuous(cube: Cube, budget: int) -> Stage:
+    """Without constraints: a descent, which solves a smooth basin cheaply, then global search."""
+    n, end = cube.dimension, cube.spent - 1 + budget
+    yield from Descent(cube, cube.best.x).run(cube.spent + max(0.2 * budget, 100 * n))
+    if is_separable(cube):
+        yield from search_axes(cube, end)
+    yield from _restarts(cube, cube.spent + RESTARTS * budget)
+
+    descended, last_descent = cube.best, end - min(0.05 * budget, 50 * n)
+    if n > MANY_VARIABLES:
+        yield from run_method(cube, DASA(), last_descent)
+    else:
+        if budget >= 4000 * n:
+            yield from run_cma_es(cube, cube.spent + 0.4 * budget, GROWTH)
+            yield from run_method(cube, JSO(), last_descent)
+        elif budget >= 300 * n:
+            yield from run_cma_es(cube, last_descent, GROWTH)
+        else:
+            yield from run_cma_es(cube, last_descent, 1, 0.1)
+    if cube.best is not descended:
+        yield from Descent(cube, cube.best.x).run(end)
+    yield from run_cma_es(cube, end, 1, 0.001)
+
+
+def _restricted(cube: Cube, budget: int) -> Stage:
+    """With constraints, integers or choices: descents, L-SHADE, and descents again."""
+    n, start = cube.dimension, cube.spent - 1
+    yield from descend_levels(
+        cube, cube.best.x, start + max(0.2 * budget, min(0.5 * budget, 99 * n))
+    )
+    yield from _restarts(cube, cube.spent + 0.15 * budget)
+    yield from descend_levels(cube, cube.best.x, cube.spent + 0.1 * budget)
+    until = start + 0.85 * budget
+    members = int(np.clip((until - cube.spent) / 40, 6, 18 * n))
+    yield from run_method(cube, LSHADE(members), until)
+    yield from descend_levels(cube, cube.best.x, start + budget)
+    if n <= MANY_VARIABLES:
+        yield from run_cma_es(cube, start + budget, 1, 0.05)
+
+
+def _restarts(cube: Cube, until: float) -> Stage:
+    """Descents from random points. One that takes the lead may run past `until`."""
+    while cube.spent < until:
+        rival, start = cube.best.score, cube.sample()[0]
+        if cube.levels.any():
+            yield from descend_levels(cube, start, until)
+            continue
+        found = yield from Descent(cube, start).run(until, rival)
+        if found.score < rival and cube.spent >= until:
+            yield from Descent(cube, found.x).run(until + 20 * cube.dimension)

@@ -1,0 +1,77 @@
+import threading
+import time
+
+import numpy as np
+import pytest
+
+from formicary import minimize
+from formicary.algorithms import ALGORITHMS
+from formicary.algorithms.auto.turns import Turns
+from formicary.algorithms.core.sequential import Objective
+from tests.algorithms.arenas import sphere, watched
+from tests.support import cell
+
+BOX = [(-3, 5)] * 4
+
+
+def valley(x):
+    return (100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2).sum()
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1, 1e30])
+@pytest.mark.parametrize("length", [1e-9, 1e9])
+def test_a_curved_valley_is_solved_in_any_unit(unit, length):
+    box = np.multiply(BOX[:2], length)
+    found = minimize(lambda x: unit * valley(x / length), box, "auto", evaluations=300, seed=0)
+    assert found.fun < 1e-8 * unit
+
+
+def test_a_sum_of_rugged_terms_is_solved_axis_by_axis():
+    assert cell("auto", "rastrigin", 3, 10, "shifted", evaluations=3000)["error"].max() < 1e-6
+
+
+def test_output_that_is_rounded_still_gives_slopes():
+    def printed(x):
+        return float(f"{7 + sphere(x - 2):.6g}")
+
+    assert minimize(printed, BOX, "auto", evaluations=80, seed=0).fun < 7.001
+
+
+def test_it_finds_the_corner_in_which_points_do_not_fail():
+    def fragile(x):
+        return sphere(x - 4) if x.min() > 3 else np.inf
+
+    assert minimize(fragile, BOX[:2], "auto", evaluations=400, seed=0).fun < 1e-10
+
+
+def test_without_a_budget_it_runs_for_the_iterations_asked():
+    row = cell("auto", "sphere", 1, 3, "outside", iterations=40, stop_at_target=False).iloc[0]
+    assert row["iterations"] == 40
+    assert row["error"] < 1e-8
+
+
+def test_differences_are_one_batch_and_each_iteration_yields():
+    place = watched(lambda x: sphere((x - 1) * np.arange(1, 7)), [-3, 5], 6, "hard")
+    place.details = lambda: (np.empty((1, 1)), np.empty((1, 1, 0)))
+    box, rng = np.tile([-3.0, 5.0], (6, 1)), np.random.default_rng(0)
+    search = ALGORITHMS["auto"]().search(Objective(place), box, 1000, rng)
+    for _ in range(5):
+        next(search)
+    search.close()
+    assert [len(batch) for batch in place.batches if len(batch) > 1] == [6] * 4
+
+
+def test_a_run_that_ends_within_a_descent_leaves_no_thread():
+    before = set(threading.enumerate())
+    minimize(valley, BOX, "auto", evaluations=40)
+    deadline = time.monotonic() + 5
+    while set(threading.enumerate()) - before and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert not set(threading.enumerate()) - before
+
+
+def test_an_error_of_the_solver_reaches_the_caller():
+    solver = Turns(lambda ask: 1 / ask("divisor"))
+    assert solver.next_request() == "divisor"
+    with pytest.raises(ZeroDivisionError):
+        solver.next_request(0)
