@@ -6,8 +6,8 @@ import selectors
 import signal
 import subprocess
 import tempfile
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -82,12 +82,33 @@ def _run(words: list[str], folder: str, timeout: float | None) -> tuple[int | No
     ) as process:
         try:
             deadline = monotonic() + (timeout or float("inf"))
-            output, errors = _read(process, deadline)
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(timeout and max(deadline - monotonic(), 0))
+            with _watchdog(process.pid, folder):
+                output, errors = _read(process, deadline)
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(timeout and max(deadline - monotonic(), 0))
             return process.returncode, output, errors
         finally:
             _end(process)
+
+
+@contextmanager
+def _watchdog(group: int, folder: str) -> Iterator[None]:
+    """Ends the program and removes its folder if this process is killed, and so cannot do it.
+
+    A shell waits on a pipe from here, which the system closes when this process dies.
+    """
+    script = 'read -r line; kill -s KILL -- "-$1"; rm -rf -- "$2"'
+    with subprocess.Popen(
+        ["/bin/sh", "-c", script, "formicary-watchdog", str(group), folder],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    ) as shell:
+        try:
+            yield
+        finally:
+            shell.kill()
 
 
 def _read(process: subprocess.Popen[bytes], deadline: float) -> list[bytes]:

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 import tracemalloc
 from pathlib import Path
 
@@ -20,6 +22,13 @@ def job(script, *words, evaluations=4, **keys):
         "seeds": 1,
         "stop": {"evaluations": evaluations},
     }
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == "zombie"
+    except psutil.NoSuchProcess:
+        return True
 
 
 @pytest.mark.parametrize(
@@ -85,9 +94,19 @@ def test_a_timeout_ends_the_program_and_its_children():
     with pytest.warns(RuntimeWarning, match="timed out after 0.3 s"):
         run_here(job(script, timeout=0.3), "out")
     child = int(Path("child").read_text())
-    wait_for(
-        lambda: not psutil.pid_exists(child) or psutil.Process(child).status() == "zombie", "it", 5
-    )
+    wait_for(lambda: has_ended(child), "it", 5)
+
+
+def test_a_program_and_its_folder_do_not_outlive_a_killed_caller():
+    note = Path("note").resolve()
+    write("sim.sh", f"sleep 20 & sleep 0.5; echo $! $PWD > {note}; kill -9 $PPID; wait")
+    caller = """import pathlib
+from formicary.runner.engine.program import Command, run_program
+run_program(Command("w", ["sh", "sim.sh"], pathlib.Path(), []), {}, None)"""
+    assert subprocess.run([sys.executable, "-c", caller]).returncode == -9
+    child, folder = note.read_text().split()
+    wait_for(lambda: not Path(folder).exists(), "the folder's removal", 5)
+    wait_for(lambda: has_ended(int(child)), "the child's end", 5)
 
 
 @pytest.mark.parametrize(
