@@ -77,7 +77,7 @@ def minimize(
     algorithm : str, class or callable, default "araco"
         A name, a label such as "dasa-c(alpha=0.7)", or your own class or function. "araco"
         spends 750 evaluations an iteration and needs tens of thousands; on a small budget, try
-        "dasa", "acor" or "cma-es".
+        "auto", "dasa" or "cma-es".
     evaluations : int or str, optional
         The exact budget. The default is 10,000 D, or no limit if `iterations` is given.
     seed : int, numpy.random.Generator or None, default 0
