@@ -101,8 +101,9 @@ def test_through_scipy_x0_counts_and_bounds_are_optional():
         bowl, [0.0, 0.0], args=(30.0,), method=method, options={"maxfev": 4000, "seed": 1}
     )
     np.testing.assert_allclose(far.x, [30, 30], atol=1e-4)
-    with pytest.raises(ValueError, match="constraints"):
-        optimize.minimize(bowl, [0.0], method=method, constraints={"type": "eq", "fun": sum})
+    at_zero = {"type": "eq", "fun": sum}
+    held = optimize.minimize(bowl, [0.0], method=method, constraints=at_zero)
+    assert (held.x[0], held.maxcv) == (pytest.approx(1e-4, abs=1e-6), 0)  # the tolerance
 
 
 def test_errors_reach_the_caller():
