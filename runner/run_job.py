@@ -74,6 +74,8 @@ def run_job(
     changes = [*code_ids.lines, *correction_lines(plan, stored)]
     if stored and plan.todo and not fresh:
         changes += setting_lines(before, manifest, changes)
+    if plan.todo and code_ids.journals.keys and not fresh:
+        changes.append("Note: calls that the journal holds for the same code are not made again")
     for line in changes:
         log.info("%s", line)
     log.info("planned %s: %d runs, of which %s holds %d", name, plan.runs, folder, plan.done)

@@ -166,7 +166,7 @@ def _carry_out(
             show_report(folder, reference)
     except KeyboardInterrupt:
         print(
-            f"\nInterrupted. Finished runs are kept in {folder}; "
+            f"\nInterrupted. Finished runs and journalled calls are kept in {folder}; "
             "run the same command again to resume.",
             file=sys.stderr,
         )

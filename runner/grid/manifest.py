@@ -53,5 +53,7 @@ def _problem_record(problem: GridProblem) -> ProblemRecord:
         maximize=problem.definition.maximize,
         stop=problem.stop.as_table(),
         code=problem.code_id,
+        on_error="skip" if problem.calling.skips_errors else "fail",
+        timeout=problem.calling.timeout,
         variables=variables.as_table(problem.variables or ()),
     )

@@ -57,7 +57,7 @@ def _settings(manifest: Manifest) -> dict[tuple[Any, ...], tuple[str, dict[str, 
         named |= {(m.label,): (m.id, m.parameters) for m in grid.methods}
         for p in grid.problems:
             settings = {**p.stop, "box": p.box, "bounds": p.bounds, "maximize": p.maximize}
-            settings["seeding"] = grid.seeding
+            settings |= {"seeding": grid.seeding, "on_error": p.on_error, "timeout": p.timeout}
             named[p.function, p.dimension, p.scenario] = p.id, settings
     return named
 

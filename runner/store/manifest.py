@@ -47,6 +47,8 @@ class ProblemRecord:
     stop: dict[str, Any]
     code: str | None = None
     variables: dict[str, Any] = field(default_factory=dict)  # as a job writes them
+    on_error: str = "fail"
+    timeout: float | None = None
 
 
 @dataclass(frozen=True)

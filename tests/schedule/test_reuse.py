@@ -255,6 +255,8 @@ def test_fresh_does_the_runs_of_own_code_again_and_they_stay_the_current_ones(cl
 def test_a_changed_setting_is_named(capsys):
     best("sphere"), best("sphere", evaluations=50)
     assert "`evaluations` was 40 and is 50" in capsys.readouterr().err
+    best(sum), best(sum, on_error="skip")
+    assert "`on_error` was fail and is skip" in capsys.readouterr().err
 
 
 def test_an_input_that_is_edited_under_a_job_is_called_out():
