@@ -36,6 +36,9 @@ class Nevergrad(Library):
         return 40
 
     def minimize(self, optimizer: str, settings: dict[str, Any], attempt: Attempt) -> None:
+        # The surrogate model of nevergrad 1.0.12, which NGOpt uses, calls `float` on an array of
+        # one number. Recent NumPy refuses that, so its module gets a `float` that accepts it.
+        self.module.optimization.metamodel.float = lambda value: float(np.asarray(value).item())
         threads = _Threads(self.module.optimization.recaster._MessagingThread)
         try:
             search = self._search(optimizer, settings, attempt)

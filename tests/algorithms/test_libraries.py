@@ -163,3 +163,11 @@ def test_the_contract_holds(name, cli):
     needs(name)
     done = cli("check", name)
     assert done.status == 0, done.out
+
+
+@pytest.mark.slow
+def test_ngopt_gets_as_far_as_its_surrogate_model():
+    pytest.importorskip("nevergrad")
+    found = formicary.minimize(lambda x: x @ x, [(-3, 5)] * 2, "nevergrad/NGOpt", evaluations=200)
+    assert found.nfev == 200
+    assert found.fun < 1e-6
