@@ -22,10 +22,10 @@ FAILED = 1e6  # a failed point's scaled value, which makes the line search step 
 class Descent:
     """One descent from `start`. The value and constraints are scaled by their first slopes."""
 
-    def __init__(self, cube: Cube, start: Array) -> None:
+    def __init__(self, cube: Cube, start: Array, margin: float = MARGIN) -> None:
         self.cube, self.free = cube, np.flatnonzero(cube.levels == 0)
         self.start, self.best = start, Point(start, np.inf)
-        self.step, self.central = STEPS[0], False
+        self.step, self.central, self.margin = STEPS[0], False, margin
         self._at: tuple[Array, Array] | None = None
         self._slopes_at: tuple[Array, Array] | None = None
 
@@ -84,7 +84,7 @@ class Descent:
         room = 2 + 2 * np.abs(x)
         limits = {
             "type": "ineq",
-            "fun": lambda x: -ask((False, x.copy()))[1:] - MARGIN,
+            "fun": lambda x: -ask((False, x.copy()))[1:] - self.margin,
             "jac": lambda x: -ask((True, x.copy()))[1:],
         }
         dense = constrained or len(x) <= MANY_VARIABLES
@@ -95,7 +95,7 @@ class Descent:
             method="SLSQP" if dense else "L-BFGS-B",
             bounds=Bounds(0, 1) if self.cube.bounded else Bounds(x - room, x + room),
             constraints=[limits] if constrained else (),
-            tol=1e-13 if constrained else 1e-30,
+            tol=self.margin / 1000 if constrained else 1e-30,
             options={"maxiter": 100 + 50 * len(x)},
         )
 

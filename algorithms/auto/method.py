@@ -19,7 +19,8 @@ from .separable import is_separable, search_axes
 
 FIRST_ROUND = 1000  # evaluations a variable, without a budget; each further round has twice as many
 RESTARTS = 0.1  # the budget's share for descents from random points
-GROWTH = 2.0
+GROWTH = 2.0  # CMA-ES's first population over its usual one: descents have tried the easy basins
+LAST_MARGINS = 1e-13, 1e-15
 
 
 @dataclass(frozen=True)
@@ -68,33 +69,40 @@ def _continuous(cube: Cube, budget: int) -> Stage:
     descended, last_descent = cube.best, end - min(0.05 * budget, 50 * n)
     if n > MANY_VARIABLES:
         yield from run_method(cube, DASA(), last_descent)
+    elif budget >= 4000 * n:
+        yield from run_cma_es(cube, cube.spent + 0.4 * budget, GROWTH)
+        yield from run_method(cube, JSO(), last_descent)
+    elif budget >= 300 * n:
+        yield from run_cma_es(cube, last_descent, GROWTH)
     else:
-        if budget >= 4000 * n:
-            yield from run_cma_es(cube, cube.spent + 0.4 * budget, GROWTH)
-            yield from run_method(cube, JSO(), last_descent)
-        elif budget >= 300 * n:
-            yield from run_cma_es(cube, last_descent, GROWTH)
-        else:
-            yield from run_cma_es(cube, last_descent, 1, 0.1)
+        yield from run_cma_es(cube, last_descent, 1, 0.1)
     if cube.best is not descended:
         yield from Descent(cube, cube.best.x).run(end)
-    yield from run_cma_es(cube, end, 1, 0.001)
+    if n <= MANY_VARIABLES:
+        yield from run_cma_es(cube, end, 1, 0.001)
 
 
 def _restricted(cube: Cube, budget: int) -> Stage:
     """With constraints, integers or choices: descents, L-SHADE, and descents again."""
     n, start = cube.dimension, cube.spent - 1
-    yield from descend_levels(
-        cube, cube.best.x, start + max(0.2 * budget, min(0.5 * budget, 99 * n))
-    )
+    yield from _refine(cube, start + max(0.2 * budget, min(0.5 * budget, 100 * n)))
     yield from _restarts(cube, cube.spent + 0.15 * budget)
-    yield from descend_levels(cube, cube.best.x, cube.spent + 0.1 * budget)
+    yield from _refine(cube, cube.spent + 0.1 * budget)
     until = start + 0.85 * budget
     members = int(np.clip((until - cube.spent) / 40, 6, 18 * n))
     yield from run_method(cube, LSHADE(members), until)
-    yield from descend_levels(cube, cube.best.x, start + budget)
+    yield from _refine(cube, start + budget)
     if n <= MANY_VARIABLES:
         yield from run_cma_es(cube, start + budget, 1, 0.05)
+
+
+def _refine(cube: Cube, until: float) -> Stage:
+    """Descend from the best point, and then close the gap that it left to the constraints."""
+    yield from descend_levels(cube, cube.best.x, until)
+    for margin in LAST_MARGINS if cube.constrained else ():
+        limit = min(until, cube.spent + 10 * (cube.dimension + 1))
+        if cube.spent < limit:
+            yield from Descent(cube, cube.best.x, margin).run(limit)
 
 
 def _restarts(cube: Cube, until: float) -> Stage:

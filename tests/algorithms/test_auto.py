@@ -75,3 +75,26 @@ def test_an_error_of_the_solver_reaches_the_caller():
     assert solver.next_request() == "divisor"
     with pytest.raises(ZeroDivisionError):
         solver.next_request(0)
+
+
+@pytest.mark.parametrize(
+    ("function", "evaluations"),
+    [("spring", 1000), ("welded_beam", 1000), ("pressure_vessel", 5000)],
+)
+def test_designs_end_feasible_at_the_optimum(function, evaluations):
+    runs = cell("auto", function, 2, 2, evaluations=evaluations, target=1e-6)
+    assert (runs["violation"] == 0).all()
+    assert runs["success"].all()
+
+
+def test_choices_and_integers_are_searched_with_a_range():
+    def cost(metal, turns, width):
+        price = {"steel": 3, "brass": 5, "tin": 0, "lead": 4}[metal]
+        return price + (turns - 77) ** 2 + (width - turns / 100) ** 2
+
+    variables = {
+        "metal": {"choices": ["steel", "brass", "tin", "lead"]},
+        "turns": {"range": (1, 200), "integer": True},
+        "width": (0, 2),
+    }
+    assert minimize(cost, variables, "auto", evaluations=600, seed=0).fun < 1e-10
