@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 import formicary
+from formicary.functions.engineering import BENCHMARKS
 
 TARGETS = np.logspace(2, -8, 51)
 SCIPY_DE = "scipy/differential_evolution"
@@ -56,13 +57,13 @@ def show_bbob(folder: Path) -> None:
 
 
 def engineering(folder: Path, methods: list, seeds: list) -> None:
-    """Counts the runs that end feasible and within 0.1% of the optimum."""
-    job = {"algorithms": methods, "functions": "engineering", "seeds": seeds}
+    """The runs that come within 0.1% of the optimum, feasibly, and the median evaluations."""
+    functions = [{"name": one.name, "target": 1e-3 * one.optimum} for one in BENCHMARKS]
+    job = {"algorithms": methods, "functions": functions, "seeds": seeds}
     job["stop"] = {"evaluations": 20_000}
     runs = formicary.run(job, folder / "engineering", 0, report=False)
-    close = (runs["best_f"] - runs["optimum"]).abs() <= 1e-3 * runs["optimum"].abs()
-    runs["solved"] = close & (runs["violation"] == 0)
-    print(runs.pivot_table("solved", "function", "algorithm", "sum").to_string())
+    print(runs.pivot_table("success", "function", "algorithm", "sum").to_string())
+    print(runs.pivot_table("evaluations", "function", "algorithm", "median").to_string())
 
 
 def main() -> None:
