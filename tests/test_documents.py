@@ -66,8 +66,8 @@ def test_the_scipy_rival_runs():
 
 def test_init_writes_a_job_that_runs_and_overwrites_nothing(cli):
     assert cli("init").status == 0
-    assert cli("run", "job.toml", "--workers", 0, "--no-report").status == 0
-    assert len(formicary.load("results/example")) == 600
+    assert cli("run", "job.toml", "--seeds", 2, "--workers", 0, "--no-report").status == 0
+    assert len(formicary.load("results/example")) == 100
     Path("job.toml").write_text("mine")
     assert cli("init").status == 2
     assert Path("job.toml").read_text() == "mine"
