@@ -24,7 +24,8 @@ Groups = dict[tuple[Any, Any], pd.DataFrame]
 class AcrossProblems:
     """Each table has rows for all problems together, then for each dimension and scenario.
 
-    `cells` needs the columns rank, top (best, or tied with it), mean_error and objection.
+    `cells` needs the columns rank, top (best, or tied with it), mean_error, infeasibility and
+    objection.
     """
 
     def __init__(self, cells: pd.DataFrame, settings: Settings) -> None:
@@ -87,10 +88,13 @@ class AcrossProblems:
         """Wilcoxon's test on mean errors. R+ sums the ranks where the method is better."""
         reference, rows = self.settings.reference, []
         for group, part in _groups(_fair(self.cells)).items():
-            own = part[part["algorithm"] == reference].set_index("problem")["mean_error"]
+            own = part[part["algorithm"] == reference].set_index("problem")
             part = part[part["problem"].isin(own.index) & (part["algorithm"] != reference)]
             # Infinite errors on both sides leave NaN, which is a tie.
-            part = part.assign(gain=(part["problem"].map(own) - part["mean_error"]).fillna(0))
+            lower, more_feasible = (
+                part["problem"].map(own[key]) - part[key] for key in ("mean_error", "infeasibility")
+            )
+            part = part.assign(gain=lower.fillna(more_feasible * np.inf).fillna(0))
             gains = part.groupby(["algorithm", "plain_function"], sort=False)["gain"].mean()
             for method, gain in gains.fillna(0).groupby("algorithm", sort=False):
                 test = statistics.signed_rank(gain.to_numpy())

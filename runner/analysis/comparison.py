@@ -117,6 +117,7 @@ class Comparison:
             rank=self.standings["rank"],
             top=self.standings["standing"].isin((BEST, TIED)),
             mean_error=order.mean_errors(self.experiment),
+            infeasibility=order.infeasibility(self.experiment),
             objection=self.objection,
         )
         return AcrossProblems(cells, self.settings)

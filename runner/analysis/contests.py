@@ -10,6 +10,7 @@ from ..job.contests import CEC2017, CEC2022, CEC2024, SOLVED, Contest
 from ..store.manifest import ProblemRecord
 from .cells import PROBLEM
 from .experiment import Experiment
+from .order import infeasible_last
 
 FUNCTION_NAME = re.compile(r"(cec2017|cec2022)_f(\d+)")
 
@@ -84,7 +85,7 @@ def rank_scores(experiment: Experiment) -> pd.DataFrame:
     runs = experiment.runs[experiment.runs["cell"].isin(cells.index)]
     # Solved runs get a negative loss, so that they come first, in the order of their speed.
     speed = runs["evaluations_to_target"].astype(float) - runs["evaluations"].max() - 1
-    loss = speed.where(runs["success"], runs["error"].fillna(np.inf))
+    loss = infeasible_last(speed.where(runs["success"], runs["error"].fillna(np.inf)), runs)
     ranks = loss.groupby(runs["cell"].map(cells["problem"])).rank(ascending=False)
     scores = ranks.groupby(runs["cell"]).sum() - cells["runs"] * (cells["runs"] + 1) / 2
     return cells[[*PROBLEM, "algorithm", "runs"]].assign(score=scores)

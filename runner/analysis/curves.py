@@ -50,8 +50,16 @@ def _quartiles(traces: list[tuple[Any, Array]], maximized: bool) -> Curve:
         [best[counts.searchsorted(grid, side="right") - 1] for counts, best in traces]
     )
     values[np.isnan(values)] = -np.inf if maximized else np.inf
+    return Curve(grid, *quantiles(values, [0.25, 0.5, 0.75]))
+
+
+def quantiles(values: Array, shares: list[float]) -> Array:
+    """Along the first axis. One that falls on a finite value is finite, even beside infinity."""
     with np.errstate(invalid="ignore"):
-        return Curve(grid, *np.quantile(values, [0.25, 0.5, 0.75], axis=0))
+        between = np.quantile(values, shares, axis=0)
+    below = np.quantile(values, shares, axis=0, method="lower")
+    above = np.quantile(values, shares, axis=0, method="higher")
+    return np.where(below == above, below, between)
 
 
 def ecdf(experiment: Experiment, cells: pd.DataFrame) -> tuple[Array, pd.DataFrame]:

@@ -27,6 +27,8 @@ SMALL_COLUMNS = (
     "success",
     "evaluations_to_target",
     "iterations_to_target",
+    "violation",
+    "failed_evaluations",
 )
 SEED_BITS = 31
 

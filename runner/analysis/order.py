@@ -1,4 +1,7 @@
-"""The one place that says which of two runs, or of two cells, is better. Lower is better."""
+"""The one place that says which of two runs, or of two cells, is better. Lower is better.
+
+Feasible beats infeasible, less violation beats more, and a run with no finite value comes last.
+"""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +9,10 @@ import pandas as pd
 from ..job import target
 from .experiment import Experiment
 from .statistics import Array
+
+# An infeasible run scores its violation times HUGE. That keeps all the digits of the violation,
+# and exceeds any feasible score. Only the order of such scores means anything.
+HUGE, LEAST_VIOLATION, MOST_VIOLATION = 2.0**664, 1e-50, 1e100
 
 
 def signed_values(experiment: Experiment) -> pd.Series:
@@ -24,7 +31,31 @@ def tolerances(experiment: Experiment) -> pd.Series:
 def final_errors(experiment: Experiment) -> pd.Series:
     """Each run's error, or its value if no optimum is known. Errors under the target are tied."""
     errors = experiment.runs["error"].clip(lower=tolerances(experiment))
-    return errors.fillna(signed_values(experiment))
+    return infeasible_last(errors.fillna(signed_values(experiment)), experiment.runs)
+
+
+def infeasible_last(loss: pd.Series, runs: pd.DataFrame) -> pd.Series:
+    """`loss`, with the infeasible runs behind the others, in the order of their violations."""
+    violation = runs["violation"]
+    return loss.mask(violation > 0, HUGE * violation.clip(LEAST_VIOLATION, MOST_VIOLATION))
+
+
+def infeasibility(experiment: Experiment) -> pd.Series:
+    """Orders the cells whose mean error is infinite because of infeasible runs; 0 for the others.
+
+    They go by their share of runs with no feasible value, then by their mean violation.
+    """
+    runs, cell = experiment.runs, experiment.runs["cell"]
+    problem = cell.map(experiment.cells["problem"])
+    lacking = runs["best_f"].isna() & problem.isin(problem[runs["violation"] > 0])
+    violation = runs["violation"].mask(lacking & (runs["violation"] == 0), np.inf)
+    keys = pd.DataFrame(
+        {
+            "share": lacking.groupby(cell).mean(),
+            "violation": violation.clip(upper=MOST_VIOLATION).sort_values().groupby(cell).mean(),
+        }
+    )
+    return (keys.groupby(list(keys)).ngroup() + 1).where(keys["share"] > 0, 0)
 
 
 def mean_errors(experiment: Experiment) -> pd.Series:
@@ -51,13 +82,19 @@ def by_cell(values: pd.Series | pd.DataFrame, experiment: Experiment) -> dict[in
 def ranks_on_problems(score: pd.Series, experiment: Experiment) -> pd.Series:
     """Each cell's rank on its problem, by the median score of its runs.
 
-    Equal medians go by the share of runs with no finite score, then by the mean of the others.
-    All three come from the cell's own runs, so a third method cannot reverse two others.
+    Equal medians go by the share of runs with no feasible value, then by the mean finite score.
+    All of these come from the cell's own runs, so a third method cannot reverse two others.
     """
     cell, finite = experiment.runs["cell"], np.isfinite(score)
+    lacking = ~finite | (experiment.runs["violation"] > 0)
+    # A median halfway between a feasible and an infeasible run beats one between two infeasible.
+    middle = lacking.astype(float).groupby(cell).median()
+    median = score.groupby(cell).median().fillna(np.inf)
     keys = pd.DataFrame(
         {
-            "median": score.groupby(cell).median().fillna(np.inf),
+            "middle": middle.mask(median == np.inf, np.inf),
+            "median": median,
+            "lacking": lacking.groupby(cell).mean(),
             "not_finite": (~finite).groupby(cell).mean(),
             # Sorted first, so that the same scores in another order have the very same mean.
             "mean": score.where(finite).sort_values().groupby(cell).mean().fillna(np.inf),

@@ -28,11 +28,17 @@ def summarize(experiment: Experiment) -> pd.DataFrame:
     table = table.join(_ert(runs[runs["optimum"].notna()]))
     sign = pd.Series(np.where(cells["maximize"], -1.0, 1.0))
     table = table.join(_spread(signed_values(experiment), runs["cell"], sign[table.index], "value"))
+    feasible = by_cell["best_f"].count()
+    infeasible = (runs["violation"] > 0).groupby(runs["cell"]).sum()
     return table.assign(
         mean_evaluations=by_cell["evaluations"].mean(),
         mean_iterations=by_cell["iterations"].mean(),
-        no_finite_value=table["runs"] - by_cell["best_f"].count(),
+        no_finite_value=table["runs"] - feasible - infeasible,
         stop=cells["stop"][table.index],
+        feasible_runs=feasible,
+        infeasible_runs=infeasible,
+        worst_violation=by_cell["violation"].max(),
+        failed_evaluations=by_cell["failed_evaluations"].sum(),
     )
 
 

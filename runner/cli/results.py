@@ -113,6 +113,11 @@ def export(
         runs = runs[runs["cell"].isin(list(contest_problems(experiment)))]
     if others := len(experiment.runs) - len(runs):
         print(f"Left out: {counted(others, 'run')} on functions or scenarios of no contest")
+    if infeasible := int((runs["violation"] > 0).sum()):
+        left_out = "; they are left out, so success rates computed from it will be too high"
+        fate = left_out if format is Format.IOH else "; they have no value"
+        print(f"No feasible point was found in {counted(infeasible, 'run')}{fate}")
+        runs = runs[runs["violation"] == 0] if format is Format.IOH else runs
     print(f"Wrote {counted(len(runs), 'run')} to {written}")
 
 

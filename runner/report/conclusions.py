@@ -36,6 +36,13 @@ def caveats(analysis: Analysis) -> Iterator[str]:
     yield from (f"Failed: {line}" for line in summarize(failures))
     for name in experiment.parts.damaged:
         yield f"Damaged, and left out: runs/{name}. Running the job again replaces its runs."
+    yield from _infeasible_runs(analysis.summary)
+    if skipped := int(experiment.runs["failed_evaluations"].sum()):
+        yield (
+            f"Skipped: {skipped:,} of {experiment.runs['evaluations'].sum():,} evaluations failed, "
+            f"in {counted((experiment.runs['failed_evaluations'] > 0).sum(), 'run')}. They count "
+            "toward the budget, and their points rank last."
+        )
     if barren := int(analysis.summary["no_finite_value"].sum()):
         yield f"{counted(barren, 'run')} saw no finite value; such runs rank last."
     yield from _beaten_optima(analysis)
@@ -50,6 +57,21 @@ def caveats(analysis: Analysis) -> Iterator[str]:
             "Shared seeds: a seed gave the same random numbers on every problem, so luck on one "
             "repeats on the others, and tests across problems (Friedman, signed-rank, post-hoc) "
             'find differences too often. Run with seeding = "independent" to avoid it.'
+        )
+
+
+def _infeasible_runs(summary: pd.DataFrame) -> Iterator[str]:
+    cells = summary[summary["infeasible_runs"] > 0]
+    if len(cells):
+        names = [
+            f"{cell.algorithm} on {cell.function} ({cell.infeasible_runs} of {cell.runs})"
+            for cell in cells.head(3).itertuples()
+        ]
+        more = f"; and {counted(len(cells) - 3, 'more cell')}" if len(cells) > 3 else ""
+        yield (
+            f"Infeasible: {counted(cells['infeasible_runs'].sum(), 'run')} found no feasible "
+            f"point: {'; '.join(names)}{more}. Such runs have no value, and rank behind the "
+            "feasible ones, by their violation."
         )
 
 
@@ -93,6 +115,8 @@ def answer(analysis: Analysis) -> list[str]:
         sentences = [f"No winner is named: {_joined(reasons)}."]
     else:
         sentences = _overall(analysis)
+    if summary["infeasible_runs"].any() and not summary["feasible_runs"].any():
+        sentences.insert(0, "No run found a feasible point.")
     flagged = analysis.bias[analysis.bias["verdict"] == bias.BIASED]
     if len(flagged):
         names = _joined(list(flagged["algorithm"].unique()))

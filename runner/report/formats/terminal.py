@@ -52,10 +52,16 @@ def _summary(analysis: Analysis, cells: Any = None) -> Iterator[str]:
         yield from ("", wrapped(title))
         if known:
             yield line("", ("runs", "ok", *SPREAD, "evals", "iters", "ERT"), ERROR_WIDTHS)
-            yield from (line(_marked(row), _errors(row), ERROR_WIDTHS) for row in rows)
         else:
             yield line("", ("runs", *SPREAD), VALUE_WIDTHS)
-            yield from (line(_marked(row), _values(row), VALUE_WIDTHS) for row in rows)
+        entries, widths = (_errors, ERROR_WIDTHS) if known else (_values, VALUE_WIDTHS)
+        for row in rows:
+            yield line(_marked(row), entries(row), widths)
+            if row.infeasible_runs:
+                yield (
+                    f"  no feasible point in {row.infeasible_runs:,} of {row.runs:,} runs; "
+                    f"violation up to {scientific(row.worst_violation)}"
+                )
     if shown < len(summary):
         yield from ("", f"... and {len(summary) - shown:,} more rows in report/tables/summary.csv")
     if shown:
@@ -64,7 +70,8 @@ def _summary(analysis: Analysis, cells: Any = None) -> Iterator[str]:
 
 
 def _marked(row: Any) -> str:
-    return row.algorithm + SIGNS.get(row.standing, "")
+    sign = "" if row.infeasible_runs == row.runs else SIGNS.get(row.standing, "")
+    return f"{row.algorithm}{sign}"
 
 
 def _errors(row: Any) -> list[str]:

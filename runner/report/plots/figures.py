@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ...analysis.curves import Curve
+from ...analysis.curves import Curve, quantiles
 from ...analysis.statistics import Array
 from .style import Styles, powers_of_ten, short
 
@@ -51,6 +51,7 @@ class ValueAxis:
     """A linear scale for values with no known optimum."""
 
     def __init__(self, maximized: bool) -> None:
+        self.maximized = maximized
         self.label = f"best value ({'higher' if maximized else 'lower'} is better)"
 
     def place(self, values: Array) -> Array:
@@ -76,19 +77,32 @@ def convergence(
 
 
 def box_plot(
-    axes: Axes, finals: Mapping[str, Array], scale: ErrorAxis | ValueAxis, styles: Styles
+    axes: Axes,
+    finals: Mapping[str, Array],
+    scale: ErrorAxis | ValueAxis,
+    styles: Styles,
+    infeasible: Mapping[str, int],
 ) -> None:
+    """Infeasible runs count as the worst, so a box or a median that reaches them is not drawn."""
+    worst = -np.inf if isinstance(scale, ValueAxis) and scale.maximized else np.inf
     for position, (method, values) in enumerate(finals.items()):
         placed = scale.place(values)
         placed, colour = placed[np.isfinite(placed)], styles.colour(method)
         if not len(placed):
             continue
-        least, low, median, high, most = np.quantile(placed, [0, 0.25, 0.5, 0.75, 1])
-        axes.plot([least, most], [position] * 2, color=colour, marker="|", linewidth=1)
-        axes.barh(position, high - low, 0.6, low, color=(colour, 0.3), edgecolor=colour)
+        quartiles = quantiles(np.append(placed, [worst] * infeasible[method]), [0.25, 0.5, 0.75])
+        low, median, high = np.where(np.isfinite(quartiles), quartiles, np.nan)
+        axes.plot([placed.min(), placed.max()], [position] * 2, color=colour, marker="|", lw=1)
+        if np.isfinite(high - low):
+            axes.barh(position, high - low, 0.6, low, color=(colour, 0.3), edgecolor=colour)
         axes.plot(median, position, **styles.line(method))
     axes.use_sticky_edges = False
-    axes.set_yticks(range(len(finals)), list(map(short, finals)), parse_math=False)
+    labels = [
+        short(method)
+        + f" ({infeasible[method]} of {len(ends)} infeasible)" * (infeasible[method] > 0)
+        for method, ends in finals.items()
+    ]
+    axes.set_yticks(range(len(finals)), labels, parse_math=False)
     axes.set_ylim(len(finals) - 0.4, -0.6)
     axes.grid(visible=False, axis="y")
     scale.apply(axes, "x")

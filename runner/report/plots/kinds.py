@@ -40,7 +40,8 @@ class Drawings:
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.experiment = analysis, analysis.experiment
-        cells = analysis.comparison.cells.join(analysis.summary[["ert", "median_error"]])
+        figures_of_cells = analysis.summary[["ert", "median_error", "infeasible_runs"]]
+        cells = analysis.comparison.cells.join(figures_of_cells)
         ranks = analysis.comparison.standings.groupby("algorithm", sort=False)["rank"].mean()
         best = ranks.sort_values(kind="stable").index[:MOST_METHODS]
         self.cells = cells[cells["algorithm"].isin(best)]
@@ -65,14 +66,15 @@ class Drawings:
             draw = partial(figures.critical_difference, ranks=means, gap=gap, styles=self.styles)
             bars = len(figures.cliques(ranks["mean_rank"].to_numpy(), gap))
             size = WIDTH, 1.42 + 0.11 * bars + 0.24 * ((len(means) + 1) // 2)
-            yield Drawing("critical-difference", title, title + caution, draw, size)
+            heading = title + caution + self._infeasible_in(dimension, scenario)
+            yield Drawing("critical-difference", title, heading, draw, size)
 
     def parameters(self, dimension: object = ALL, scenario: object = ALL) -> Iterator[Drawing]:
         table = parameter_ranks(self.analysis.comparison, dimension, scenario)
         for name, part in table.groupby("parameter", sort=False):
             names = list(part["algorithm"].unique())
             draw = partial(figures.parameter_ranks, table=part, styles=self.styles)
-            heading = f"Mean rank against {name}"
+            heading = f"Mean rank against {name}{self._infeasible_in(dimension, scenario)}"
             yield Drawing("parameters", str(name), heading, draw, size_for(len(names)), names)
 
     def ecdf(self, cells: pd.DataFrame, limit: int = 1) -> Iterator[Drawing]:
@@ -90,6 +92,7 @@ class Drawings:
             lines = {m: by_key[dimension, scenario, m][:end] for m in part["algorithm"].unique()}
             title, problems = f"{dimension}-D, {scenario}", part["problem"].nunique()
             heading = f"{title}: {curves.TARGETS} targets on {counted(problems, 'function')}"
+            heading += _infeasible(part)
             draw = partial(figures.ecdf, evaluations=edges[:end], shares=lines, styles=self.styles)
             order = sorted(lines, key=lambda method: -lines[method][-1])
             yield Drawing(
@@ -111,7 +114,14 @@ class Drawings:
             column = "error" if cell["has_error"] else "best_f"
             ends = {name: finals[index][column].to_numpy() for index, name in names.items()}
             scale = _scale(cell, list(ends.values()))
-            draw = partial(figures.box_plot, finals=ends, scale=scale, styles=self.styles)
+            infeasible = {name: int(cells["infeasible_runs"][i]) for i, name in names.items()}
+            draw = partial(
+                figures.box_plot,
+                finals=ends,
+                scale=scale,
+                styles=self.styles,
+                infeasible=infeasible,
+            )
             yield _of_problem("final-error", cell, "at the end", draw, len(ends), [])
 
     def ert(self, cells: pd.DataFrame) -> Iterator[Drawing]:
@@ -119,12 +129,13 @@ class Drawings:
             if part["dimension"].nunique() > 1 and np.isfinite(part["ert"]).any():
                 title, names = f"{function}, {scenario}", list(part["algorithm"].unique())
                 draw = partial(figures.ert_by_dimension, cells=part, styles=self.styles)
-                yield Drawing("ert", title, title, draw, size_for(len(names)), names, ALL, scenario)
+                heading, size = title + _infeasible(part), size_for(len(names))
+                yield Drawing("ert", title, heading, draw, size, names, ALL, scenario)
 
     def panels(self, cells: pd.DataFrame, part: str = "") -> Iterator[Drawing]:
         """The cells of one dimension and scenario, at a column's and then at a page's width."""
         panels = [
-            Panel(cell["function"], lines, _scale(cell, [c.median for c in lines.values()]))
+            Panel(_panel_title(cell), lines, _scale(cell, [c.median for c in lines.values()]))
             for cell, lines in self._curves(cells)
         ]
         dimension, scenario = cells[["dimension", "scenario"]].iloc[0]
@@ -135,6 +146,11 @@ class Drawings:
                 (width, grid_for(panels, width).height),
             )
             yield Drawing(PANELS, title, "", draw, size, (), dimension, scenario)
+
+    def _infeasible_in(self, dimension: object, scenario: object) -> str:
+        cells = self.analysis.summary
+        there = (cells["dimension"] == dimension) & (cells["scenario"] == scenario)
+        return _infeasible(cells if dimension == ALL else cells[there])
 
     def _curves(self, cells: pd.DataFrame) -> Iterator[tuple[Any, dict[str, curves.Curve]]]:
         found = curves.convergence(self.experiment, cells.index)
@@ -154,7 +170,26 @@ def _problems(cells: pd.DataFrame) -> Iterator[tuple[Any, dict[Any, str]]]:
     """Each problem's first cell, and its methods by cell."""
     for _, part in cells.groupby("problem"):
         first = part.iloc[0].to_dict() | {"has_error": part["median_error"].notna().any()}
+        first |= {"infeasible": _infeasible(part, by_method=True)}
+        first |= {key: part[key].sum() for key in ("runs", "infeasible_runs")}
         yield first, part["algorithm"].to_dict()
+
+
+def _infeasible(cells: pd.DataFrame, by_method: bool = False) -> str:
+    """Words to end a heading with, if runs found no feasible point."""
+    short = cells[cells["infeasible_runs"] > 0]
+    if short.empty:
+        return ""
+    text = f".\nNo feasible point in {short['infeasible_runs'].sum()} of {cells['runs'].sum()} runs"
+    if by_method and len(short) <= 4:
+        counts = ", ".join(f"{c.algorithm}: {c.infeasible_runs}" for c in short.itertuples())
+        text += f" ({counts})"
+    return text
+
+
+def _panel_title(cell: Any) -> str:
+    infeasible = f" ({cell['infeasible_runs']}/{cell['runs']} infeasible)"
+    return str(cell["function"]) + (infeasible if cell["infeasible_runs"] else "")
 
 
 def _of_problem(
@@ -162,7 +197,9 @@ def _of_problem(
 ) -> Drawing:
     title = f"{cell['function']}, {cell['dimension']}-D, {cell['scenario']}"
     place = cell["dimension"], cell["scenario"]
-    return Drawing(kind, title, f"{title}: {shows}", draw, size_for(rows), legend, *place)
+    return Drawing(
+        kind, title, f"{title}: {shows}{cell['infeasible']}", draw, size_for(rows), legend, *place
+    )
 
 
 def _scale(cell: Any, values: list[Any]) -> ErrorAxis | ValueAxis:

@@ -13,6 +13,7 @@ from ...analysis.analysis import Analysis
 from ...analysis.cells import PROBLEM
 from ...analysis.comparison import BEST, TIED
 from ...analysis.statistics import Array, Test
+from .feasibility import entry_of, with_infeasible
 from .numbers import NOTHING, count, precise, scientific
 from .table import NEAR, STRONG, Block, Table
 
@@ -60,6 +61,13 @@ def _error_samples(analysis: Analysis) -> dict[int, Array]:
     return analysis.comparison.errors
 
 
+def _mean_samples(analysis: Analysis) -> dict[int, Array]:
+    """The scores of infeasible runs have an order, but no mean."""
+    experiment = analysis.experiment
+    errors = order.final_errors(experiment).mask(experiment.runs["violation"] > 0, np.inf)
+    return order.by_cell(errors, experiment)
+
+
 def _success_samples(analysis: Analysis) -> dict[int, Array]:
     return order.by_cell(analysis.experiment.runs["success"], analysis.experiment)
 
@@ -96,7 +104,7 @@ MEASURES = {
         "mean_error",
         "Mean error ± standard deviation",
         _mean,
-        _error_samples,
+        _mean_samples,
         statistics.equal_means,
         "Welch's t-test on the final errors",
         "mean_value",
@@ -168,7 +176,7 @@ def grid_blocks(
                 if shows_values and isnan(cell.median_error):
                     name += " (value, maximized)" if cell.maximize else " (value)"
                 rows[cell.function] = [name, *[NOTHING] * len(place)]
-            rows[cell.function][place[cell.algorithm]] = show(cell)
+            rows[cell.function][place[cell.algorithm]] = entry_of(cell, show(cell))
             if cell.style:
                 marks[len(rows) - 1, place[cell.algorithm]] = cell.style
         yield part, Block(header, list(rows.values()), 1, marks, group[0], group[1])
@@ -185,6 +193,8 @@ def _table(name: str, measure: Measure, analysis: Analysis) -> Table:
     def marked() -> pd.DataFrame:
         loss = _loss(cells, measure, comparison.tolerance)
         marks = comparison.marks(loss, measure.samples(analysis), measure.test)
+        marks = marks.mask((cells["infeasible_runs"] > 0) & ~np.isfinite(loss), "")
+        marks = marks.mask(cells["infeasible_runs"] == cells["runs"], "")
         return cells.assign(style=marks.map(MARKS).fillna(""))
 
     def blocks() -> Iterator[Block]:
@@ -198,7 +208,8 @@ def _table(name: str, measure: Measure, analysis: Analysis) -> Table:
     )
     note += " Errors under the target count as tied." * bool(measure.without_optimum)
     note += objections_note(analysis)
-    return Table(name, measure.title, note, pivot(cells, values, methods), blocks)
+    frame = with_infeasible(pivot(cells, values, methods), cells)
+    return Table(name, measure.title, note, frame, blocks)
 
 
 def _loss(cells: pd.DataFrame, measure: Measure, tolerance: pd.Series) -> pd.Series:

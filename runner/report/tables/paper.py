@@ -10,6 +10,7 @@ import pandas as pd
 from ...analysis.analysis import Analysis
 from ...analysis.paper import SIGNS, paper_cells
 from .comparison import grid_blocks, objections_note, pivot, wide
+from .feasibility import with_infeasible
 from .numbers import NOTHING, fixed, precise, scientific
 from .table import STRONG, Block, Table
 
@@ -23,6 +24,7 @@ def paper_table(analysis: Analysis) -> Table:
     methods, reference = analysis.experiment.methods, analysis.settings.reference
     details = [wide(cells, cells[name], methods).add_suffix(f" {name}") for name in DETAILS]
     frame = pd.concat([pivot(cells, cells["mean"], methods), *details], axis=1)
+    frame = with_infeasible(frame, cells)
 
     def blocks() -> Iterator[Block]:
         marked = cells.assign(style=cells["best"].map({True: STRONG, False: ""}))

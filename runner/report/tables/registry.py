@@ -1,11 +1,13 @@
 """Every table of the report: its name, its title, how to read it and its columns."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...analysis import bias
 from ...analysis.analysis import Analysis
 from .comparison import comparison_tables
 from .contests import contest_tables, paper_table_by_contest_rules
+from .feasibility import infeasible_note
 from .numbers import count, factor, percent, precise, scientific
 from .parameters import parameter_tables
 from .published import published_tables
@@ -37,6 +39,8 @@ def all_tables(analysis: Analysis) -> dict[str, Table]:
         tables += contest_tables(analysis)
     if len(analysis.published):
         tables += published_tables(analysis)
+    if note := infeasible_note(analysis.summary):
+        tables = [replace(table, note=table.note + note) for table in tables]
     tables.sort(key=lambda table: table.name in ADDED_LAST)
     return {table.name: table for table in tables if len(table.frame) or table.name == "summary"}
 
@@ -53,6 +57,11 @@ def _summary(analysis: Analysis) -> Table:
     ]
     if summary["median_error"].isna().any():
         columns += [Column(f"{name}_value", f"{name} value", precise) for name in spread]
+    if summary["infeasible_runs"].any():
+        columns.insert(3, Column("feasible_runs", "feasible"))
+        columns.append(Column("worst_violation", "worst violation", scientific))
+    if summary["failed_evaluations"].any():
+        columns.append(Column("failed_evaluations", "failed evaluations", count))
     note = "Evaluations and iterations to the target are medians over the runs that reach it."
     return listing("summary", "Every cell", note, summary, columns, 2)
 

@@ -13,6 +13,7 @@ from .table import NEAR, STRONG, Column, Table, listing
 
 METHOD, FUNCTION = Column("algorithm", "method"), Column("function", "function")
 A12, OUTCOME = Column("a12", "A12", fixed), Column("outcome", "outcome")
+INFEASIBLE = Column("infeasible_runs", "infeasible runs")
 ORDER = "Runs that reach the target rank first, by their evaluations; the rest by their error."
 A12_NOTE = "A12 is the chance that one of the method's runs beats one of {}; ties count half."
 ONCE = "A function counts once, in however many dimensions and scenarios it ran."
@@ -36,6 +37,9 @@ def statistics_tables(analysis: Analysis) -> Iterator[Table]:
 
 def _on_each_problem(analysis: Analysis) -> Iterator[Table]:
     comparison, settings = analysis.comparison, analysis.settings
+    extra = [INFEASIBLE] if analysis.summary[INFEASIBLE.key].any() else []
+    counts = analysis.summary[[column.key for column in extra]]
+    rank, standing = Column("rank", "rank", count), Column("standing", "standing")
     p, objections = p_column(settings), objections_note(analysis)
     yield listing(
         "standings",
@@ -44,8 +48,8 @@ def _on_each_problem(analysis: Analysis) -> Iterator[Table]:
         f"worse (rank-sum test, {settings.describe('all pairs of methods')}). "
         + A12_NOTE.format("the best's")
         + objections,
-        comparison.standings,
-        [FUNCTION, METHOD, Column("rank", "rank", count), A12, p, Column("standing", "standing")],
+        comparison.standings.join(counts),
+        [FUNCTION, METHOD, rank, A12, p, standing, *extra],
         2,
         ("standing", {BEST: STRONG, TIED: NEAR}),
     )
@@ -56,8 +60,8 @@ def _on_each_problem(analysis: Analysis) -> Iterator[Table]:
         f"Bold: significantly better than the reference {test} "
         + A12_NOTE.format("the reference's")
         + objections,
-        comparison.against_reference,
-        [FUNCTION, METHOD, A12, p, OUTCOME],
+        comparison.against_reference.join(counts),
+        [FUNCTION, METHOD, A12, p, OUTCOME, *extra],
         2,
         ("outcome", {"win": STRONG}),
     )
