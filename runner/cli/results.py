@@ -68,6 +68,24 @@ def report(
     )
 
 
+def best(folder: opt.Folder) -> None:
+    """Show each problem's best point by name, in full precision, finished or not."""
+    from ..analysis.best import best_points
+    from ..analysis.experiment import Experiment
+    from ..report.tables.best import best_text
+    from ..store.folder import ResultFolder
+
+    experiment = Experiment(ResultFolder(folder))
+    points, cells = best_points(experiment), experiment.cells
+    print(best_text(points) or "No point with a finite value has been stored yet.")
+    if len(points) and (without := cells["problem"].nunique() - len(points)):
+        print(f"\nNo point with a finite value yet: {counted(without, 'problem')}")
+    if missing := int(cells["planned"].sum()) - len(experiment.runs):
+        print(f"\nIncomplete: {missing:,} of {counted(cells['planned'].sum(), 'run')} not finished")
+    for name in experiment.parts.damaged:
+        print(f"Damaged, and left out: runs/{name}")
+
+
 def merge(
     folders: Annotated[list[str], typer.Argument(metavar="DIR...", help="Results folders.")],
     out: Annotated[str, typer.Option("--out", "-o", metavar="DIR", help="The joint folder.")],

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from ...analysis import bias
 from ...analysis.analysis import Analysis
+from ...analysis.best import best_points
+from .best import best_table
 from .comparison import comparison_tables
 from .contests import contest_tables, paper_table_by_contest_rules
 from .feasibility import infeasible_note
@@ -22,6 +24,7 @@ ADDED_LAST = (
     "cec_errors",
     "cec2022_score",
     "cec2022_score_by_problem",
+    "best",
 )  # programs rely on the order of the others
 SCENARIO = Column("scenario", "scenario")
 
@@ -41,6 +44,7 @@ def all_tables(analysis: Analysis) -> dict[str, Table]:
         tables += published_tables(analysis)
     if note := infeasible_note(analysis.summary):
         tables = [replace(table, note=table.note + note) for table in tables]
+    tables.append(best_table(best_points(analysis.experiment)))
     tables.sort(key=lambda table: table.name in ADDED_LAST)
     return {table.name: table for table in tables if len(table.frame) or table.name == "summary"}
 
