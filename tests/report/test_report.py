@@ -74,6 +74,7 @@ def page_text(out="out"):
 def test_every_table_comes_in_every_form(odd):
     tables = formicary.tables(odd)
     assert set(tables) == {
+        "best",
         *("summary", "mean_error", "median_error", "success_rate", "evaluations_to_target", "ert"),
         *(
             "standings",
@@ -360,7 +361,7 @@ def test_who_finds_the_optimum_outside():
 def test_all_methods_look_different_and_zero_has_a_place_on_the_log_axis():
     looks = [Styles(list(ALGORITHMS)).line(name) for name in ALGORITHMS]
     for traits in (("color", "linestyle"), ("marker", "linestyle")):
-        assert len({tuple(look[trait] for trait in traits) for look in looks}) == 18
+        assert len({tuple(look[trait] for trait in traits) for look in looks}) == len(ALGORITHMS)
     errors = np.array([0, 1e-5, 3, np.inf])
     axis = ErrorAxis(errors, None)
     np.testing.assert_allclose(axis.place(errors), [1e-6, 1e-5, 3, np.nan])
