@@ -56,6 +56,12 @@ class Benchmark:
         Whether to call `formula(x, instance)`. The run with seed s gets instance s + 1.
     revision : int, default 1
         Raise it when the values change, so that stored runs are not reused.
+    dimensions : tuple of int, optional
+        The only dimensions in which it exists, where its data covers just some.
+    variables : tuple of Variable, optional
+        A name and a kind for each coordinate. Methods then search the unit cube.
+    constraints : callable, optional
+        Maps points of shape (..., D) to numbers of shape (..., m), each <= 0 where it is met.
 
     Examples
     --------
