@@ -8,6 +8,7 @@ from ..store.code_records import CodeRecords, records_to_join
 from ..store.failures import write_failures
 from ..store.folder import ResultFolder
 from ..store.inventory import Inventory
+from ..store.journal import copy_journals
 from ..store.manifest import Manifest, claim, copy_job_records, distinct, write_manifest
 from ..store.parts import commit, encode
 from ..store.schema import SCHEMA
@@ -35,6 +36,8 @@ def join(sources: Sequence[ResultFolder], out: ResultFolder) -> Joined:
         joint_records.add(record)
     for source in sources:
         copy_job_records(source, out)
+    for source in sources:
+        copy_journals(source, out)
     stored = Inventory(out)
     copied = sum(_copy(experiment, out, stored) for experiment in experiments)
     for experiment in experiments:

@@ -61,3 +61,11 @@ class Journals:
         for name in pieces:
             self._folder.remove(name)
         del self._files[key][: len(pieces)]
+
+
+def copy_journals(source: ResultFolder, out: ResultFolder) -> None:
+    """Names are unique, and a call that two files hold is read once."""
+    held = set(out.names(JOURNAL))
+    for name in source.names(JOURNAL):
+        if name not in held and (content := source.read(f"{JOURNAL}/{name}")) is not None:
+            out.write(f"{JOURNAL}/{name}", content)

@@ -76,6 +76,12 @@ def test_a_larger_budget_pays_only_for_the_new_calls_and_progress_shows_the_best
     assert (journal["a"] ** 2 + journal["b"]).tolist() == journal["value"].tolist()
 
 
+def test_merge_carries_the_journals_along(cli):
+    run_here(slow_job(5), "a")
+    assert cli("merge", "a", "a", "--out", "b", "--no-report").status == 0
+    assert len(formicary.evaluations("b")) == 5
+
+
 def test_a_fast_objective_has_no_journal():
     entry = {"name": lambda x: x[0], "box": [[0, 1]], "evaluations": 500}
     run_here({"algorithms": "de", "functions": [entry], "seeds": 1}, "out")
