@@ -219,7 +219,7 @@ def _best_so_far(
     problem: GridProblem, x: Any, best: float, constrained: dict[int, tuple[float, list[float]]]
 ) -> dict[str, Any]:
     value, constraints = constrained.get(0, (best, []))
-    named = by_name(problem.variables, x)
+    named = by_name(problem.variables, x) or None  # SciPy cannot print an empty dict
     return {
         "x": x.copy(),
         "fun": float(value),

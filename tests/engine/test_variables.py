@@ -87,3 +87,8 @@ def test_bad_variables_get_one_line_before_any_call(cli, variable, message):
     done = cli("run", write("job.toml", job), "-w", 0)
     assert (done.status, done.err.count("\n")) == (2, 1)
     assert message in done.err
+
+
+def test_a_result_can_be_printed_with_names_and_without():
+    assert "brass" in repr(formicary.minimize(cost, SPACE, "de", 300))
+    assert "nfev: 9" in repr(formicary.minimize(sum, [(0, 1)], "de", 9))
