@@ -27,7 +27,7 @@ def one_run() -> Iterator[Line]:
 
 def journal() -> Iterator[Line]:
     def cost(x: object) -> float:
-        until = time.perf_counter() + 0.002
+        until = time.perf_counter() + 0.004
         while time.perf_counter() < until:
             pass
         return 0.0
@@ -40,4 +40,4 @@ def journal() -> Iterator[Line]:
 
     seconds(True)  # imports what a journal needs
     pairs = side_by_side(lambda: seconds(True), lambda: seconds(False))
-    yield ratio_line("Calls of 2 ms with a journal, against none", pairs, 0.98, "s")
+    yield ratio_line("Calls of 4 ms with a journal, against none", pairs, 0.98, "s")

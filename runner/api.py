@@ -133,7 +133,7 @@ def load(folder: Location, columns: Sequence[str] | None = None) -> pd.DataFrame
 def evaluations(folder: Location) -> pd.DataFrame:
     """Read every journalled call of a folder's job, finished or not.
 
-    A journal holds the calls of a `command`, of an objective that takes 2 ms or more, and of
+    A journal holds the calls of a `command`, of an objective that takes 4 ms or more, and of
     `minimize(..., out=folder)`.
 
     Parameters

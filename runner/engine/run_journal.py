@@ -11,12 +11,12 @@ from ..store.calls import Entry
 from .point_function import Evaluation, error_line
 from .time_limit import timed_out
 
-SLOW_CALL_SECONDS = 0.002  # from here on, a journal costs less than 2% of the time
-FLUSH_SECONDS = 0.25
+SLOW_CALL_SECONDS = 0.004  # from here on, a journal costs less than 2% of the time
+FLUSH_SECONDS = 0.5
 
 
 class RunJournal:
-    """`keep` gets new calls within a quarter of a second of work. With `always`, fast ones too."""
+    """`keep` gets new calls within half a second of work. With `always`, fast ones too."""
 
     def __init__(
         self,
@@ -56,7 +56,7 @@ class RunJournal:
             self._waiting.append(
                 Entry(number, tuple(point.tolist()), value, constraints, text, seconds)
             )
-            if seconds >= FLUSH_SECONDS / 2 or monotonic() - self._flushed >= FLUSH_SECONDS:
+            if seconds >= FLUSH_SECONDS / 4 or monotonic() - self._flushed >= FLUSH_SECONDS:
                 self.flush()
 
     def flush(self) -> None:

@@ -8,7 +8,7 @@ import json
 import time
 import uuid
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 from .calls import Entry
@@ -47,17 +47,20 @@ class Journals:
                     entries[call["number"], call["x"]] = Entry(**call)
         return sorted(entries.values(), key=lambda entry: entry.number)
 
-    def append(self, key: str, entries: Iterable[Entry]) -> None:
+    def append(self, key: str, entries: Sequence[Entry], durable: bool = False) -> None:
+        """They outlast a killed process. Only slow calls are worth a sync against a power cut."""
         name = f"{JOURNAL}/{key}_{time.time_ns():020d}-{uuid.uuid4().hex[:8]}.jsonl"
         lines = "".join(json.dumps(entry._asdict()) + "\n" for entry in entries)
-        self._folder.write(name, lines.encode())
+        self._folder.write(
+            name, lines.encode(), durable or any(entry.seconds > 0.1 for entry in entries)
+        )
         self._files[key].append(name)
 
     def complete(self, key: str, entries: Sequence[Entry]) -> None:
         """Add a run's last calls, and join all its files into one."""
         pieces = list(self._files[key])
         calls = {(entry.number, entry.x): entry for entry in (*self.read(key), *entries)}
-        self.append(key, sorted(calls.values(), key=lambda entry: entry.number))
+        self.append(key, sorted(calls.values(), key=lambda entry: entry.number), durable=True)
         for name in pieces:
             self._folder.remove(name)
         del self._files[key][: len(pieces)]
