@@ -43,6 +43,7 @@ def ray_backend(
         "build": build(),
         "environment": {},
         "path": [],
+        "private": not (address or is_connected()),
         "folder": current_folder(),
     }
     with ExitStack() as session:

@@ -30,7 +30,9 @@ class RayCalls:
         return len(self._running)
 
     def has_room(self) -> bool:
-        return self.in_flight < self.slots
+        # A private Ray has just the cores that were asked for, so calls can wait in its queue. Then
+        # a worker gets its next call at once, and not after a round through Ray's scheduler.
+        return self.in_flight < self.slots * (2 if self._setup["private"] else 1)
 
     def submit(self, task: Task) -> None:
         number = uuid.uuid4().int  # names its crash log, and no task of the driver has it
