@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     from .runner.api import evaluations, load, run, tables
     from .runner.errors import FormicaryError
     from .runner.grid.lookup import function
-    from .runner.minimize import minimize, scipy_method
+    from .runner.minimize import minimize
     from .runner.plot import plot
+    from .runner.scipy_method import scipy_method
 
 keep_old_names()
 
@@ -46,7 +47,8 @@ _HOMES = {
     ".runner.api": ("evaluations", "load", "run", "tables"),
     ".runner.errors": ("FormicaryError",),
     ".runner.grid.lookup": ("function",),
-    ".runner.minimize": ("minimize", "scipy_method"),
+    ".runner.minimize": ("minimize",),
+    ".runner.scipy_method": ("scipy_method",),
     ".runner.plot": ("plot",),
 }
 
