@@ -3,12 +3,23 @@
 import inspect
 import warnings
 from collections.abc import Callable
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from .errors import JobError
+from .grid.load import load_grid
 from .minimize import minimize
+
+KEYWORDS = set(inspect.signature(minimize).parameters)
+SYNONYMS = {"maxfev": "evaluations", "maxiter": "iterations"}
+CLOSE = 0.8
+REPEATED = (
+    "within bounds, x0 steers no search, so with one seed this call repeats the last one; under "
+    "basinhopping, pass options={'seed': numpy.random.default_rng(1)} for a new search on each hop"
+)
 
 
 def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., OptimizeResult]:
@@ -27,7 +38,7 @@ def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., O
         Pass it as SciPy's `method`. SciPy's `options` may then hold `evaluations` (or `maxfev`),
         `iterations` (or `maxiter`), any other keyword of `formicary.minimize`, and the method's
         parameters. Without `bounds`, the search starts within max(1, |x0|) of `x0` and may go
-        anywhere.
+        anywhere. An unknown option gets a warning, or an error if it looks like a slip.
 
     Examples
     --------
@@ -38,22 +49,53 @@ def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., O
     >>> result.x.round(1).tolist(), result.nfev
     ([3.0], 500)
     """
-    keywords = set(inspect.signature(minimize).parameters)
-    synonyms = {"maxfev": "evaluations", "maxiter": "iterations"}
+    last_search: list[Any] = []
 
     def method(
         fun: Callable[..., Any], x0: Any, bounds: Any = None, constraints: Any = (), **given: Any
     ) -> OptimizeResult:
         for unused in ("jac", "hess", "hessp", "tol", "disp"):
             if given.pop(unused, None) and unused != "disp":
-                warnings.warn(f"this method does not use {unused}", RuntimeWarning, stacklevel=3)
-        given = {synonyms.get(key, key): value for key, value in given.items()}
+                _warn(f"this method does not use {unused}")
+        given = {SYNONYMS.get(key, key): value for key, value in given.items()}
+        options = parameters | {key: given.pop(key) for key in given.keys() - KEYWORDS}
+        for key in sorted(options.keys() - parameters.keys()):
+            if _is_foreign(key, algorithm, parameters | {key: options[key]}):
+                _warn(f"this method does not use {key}")
+                del options[key]
         if bounds is None:
             reach = np.maximum(np.abs(x0), 1)
             bounds, given["hard_bounds"] = np.column_stack([x0 - reach, x0 + reach]), False
-        options = parameters | {key: given.pop(key) for key in given.keys() - keywords}
+        elif isinstance(given.get("seed", 0), int | np.integer):
+            search = [fun, repr([bounds, options, sorted(given.items())]), np.array(x0).tolist()]
+            if search[:2] == last_search[:2] and search[2] != last_search[2]:
+                _warn(REPEATED)
+            last_search[:] = search
         return minimize(
             fun, bounds, algorithm, x0=x0, options=options, constraints=constraints, **given
         )
 
     return method
+
+
+def _is_foreign(key: str, algorithm: Any, options: dict[str, Any]) -> bool:
+    """SciPy may pass keywords that we do not know. One close to a name of ours is a slip."""
+
+    def parameters(settings: dict[str, Any]) -> dict[str, Any]:
+        job = {"algorithms": [settings | {"name": algorithm}], "functions": "sphere"}
+        return load_grid(job).methods[0].parameters
+
+    try:
+        parameters(options)
+    except JobError as error:
+        if "unknown parameter" not in str(error) or repr(key) not in str(error):
+            return False
+        others = {name: value for name, value in options.items() if name != key}
+        if slip := get_close_matches(key, [*KEYWORDS, *SYNONYMS], n=1, cutoff=CLOSE):
+            raise JobError(f"unknown option {key!r}; did you mean {slip[0]!r}?") from None
+        return not get_close_matches(key, parameters(others), cutoff=CLOSE)
+    return False
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=4)

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -134,3 +135,32 @@ assert not {"ray", "pandas"} & set(sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_basinhopping_is_warned_of_a_repeated_search_which_a_generator_cures():
+    def searches(seed):
+        points = []
+        local = {"method": formicary.scipy_method("de"), "bounds": BOX}
+        local["options"] = {"maxfev": 5, "seed": seed}
+        optimize.basinhopping(
+            lambda x: points.append(tuple(x)) or 0, [0.0] * len(BOX), 2, minimizer_kwargs=local
+        )
+        return len(set(points[1::5]))
+
+    with pytest.warns(RuntimeWarning, match="repeats the last one.*default_rng"):
+        assert searches(1) == 1
+    with warnings.catch_warnings(action="error"):
+        assert searches(np.random.default_rng(1)) == 3
+
+
+def test_an_unknown_keyword_is_an_error_only_if_it_is_ours_or_looks_so():
+    def call(method, **options):
+        return optimize.minimize(bowl, [0.0], method=method, options={"maxfev": 9, **options})
+
+    with pytest.warns(RuntimeWarning, match="does not use new_in_scipy_2"):
+        assert call(formicary.scipy_method("de"), new_in_scipy_2=None, members=4).nfev == 9
+    for slip, meant in (("memebrs", "members"), ("evaluation", "evaluations")):
+        with pytest.raises(ValueError, match=f"did you mean '{meant}'"):
+            call(formicary.scipy_method("de"), **{slip: 5})
+    with pytest.raises(ValueError, match="unknown parameter"):
+        call(formicary.scipy_method("de", new_in_scipy_2=1))
