@@ -1,5 +1,6 @@
 """Formicary as a user gets it: built, and installed away from the checkout."""
 
+import os
 import shutil
 import subprocess
 import sysconfig
@@ -21,13 +22,16 @@ def succeed(*words, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("source", [pytest.param("wheel", marks=pytest.mark.slow), "git"])
+@pytest.mark.parametrize(
+    "source", [*(pytest.param(way, marks=pytest.mark.slow) for way in ("wheel", "git")), "editable"]
+)
 def test_an_installed_copy_runs_beside_a_users_own_functions_py(source, tmp_path):
-    # Without the links in formicary/, as a checkout on Windows would be.
     for name in (*SOURCES, "formicary"):
         shutil.copytree(
             ROOT / name, f"project/{name}", ignore=shutil.ignore_patterns("__pycache__", *SOURCES)
         )
+    for name in SOURCES:  # Git on Windows writes each link as a file that holds its target
+        write(f"project/formicary/{name}", f"../{name}")
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, "project")
     venv.create("env")
@@ -43,7 +47,7 @@ def test_an_installed_copy_runs_beside_a_users_own_functions_py(source, tmp_path
         succeed(*pip, "wheel", *OFFLINE, "./project")
         package = next(Path().glob("*.whl"))
         assert {f"formicary/{name}" for name in files} <= set(zipfile.ZipFile(package).namelist())
-    else:
+    elif source == "git":
         git = [
             tool("git"),
             "-C",
@@ -56,6 +60,12 @@ def test_an_installed_copy_runs_beside_a_users_own_functions_py(source, tmp_path
         for words in (["init"], ["add", "."], ["commit", "-m", "test"]):
             succeed(*git, *words)
         package = f"git+file://{tmp_path}/project"
+    if source == "editable":
+        succeed(*pip, "install", *OFFLINE, "--ignore-installed", "-e", "project")
+        script = "import formicary.jobs as j, formicary as f; f.function('branin'); print(j)"
+        env = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+        assert "project/jobs" in succeed(pip[0], "-c", script, env=env)
+        return
     succeed(*pip, "install", *OFFLINE, "--ignore-installed", package)
     shutil.rmtree("project")
     assert sorted(path.name.split("-")[0] for path in libraries.iterdir()) == [
