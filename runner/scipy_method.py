@@ -60,7 +60,8 @@ def scipy_method(algorithm: Any = "araco", **parameters: Any) -> Callable[..., O
         given = {SYNONYMS.get(key, key): value for key, value in given.items()}
         options = parameters | {key: given.pop(key) for key in given.keys() - KEYWORDS}
         for key in sorted(options.keys() - parameters.keys()):
-            if _is_foreign(key, algorithm, parameters | {key: options[key]}):
+            value = 0 if options[key] is None else options[key]  # a job takes None for unset
+            if _is_foreign(key, algorithm, parameters | {key: value}):
                 _warn(f"this method does not use {key}")
                 del options[key]
         if bounds is None:
