@@ -1,4 +1,4 @@
-# `make compose` runs the quickstart on this stack, into ./results. See docs/clusters.md.
+# `make compose` runs the quickstart on this stack, into ./results. See docs/docker.md.
 x-node: &node
   build: .
   init: true
@@ -49,12 +49,16 @@ services:
       - ${JOB_DIR:-./examples}:/work/jobs:ro
       - ./results:/work/results
     # A Ray driver must sit on a node, so this container joins as one that takes no work.
+    # On a busy machine a node can time out as it starts, so it tries three times.
     command:
       - sh
       - -c
       - >-
+        for attempt in 1 2 3; do
         ray start --address=head:6379 --num-cpus=0 --object-store-memory=500000000 >/dev/null
-        && exec formicary run "$$0" --address head:6379
+        && exec formicary run "$$0" --address head:6379;
+        tail -n 20 /tmp/ray/session_latest/logs/raylet.err >&2;
+        done; exit 2
       - ${JOB:-quickstart}
     depends_on:
       head:
