@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow test-cluster test-all lint install image-env compose bench
+.PHONY: demo test test-slow test-cluster test-all test-docker lint install compose bench
 
 demo: .venv/.installed
 	$(BIN)/formicary run quickstart
@@ -16,8 +16,19 @@ test-slow: .venv/.installed-dev
 test-all: test test-slow test-cluster
 
 # Needs root, and the Debian packages that .ci/run lists.
-test-cluster: .venv/.installed-dev .venv-image/.installed
+test-cluster: .venv/.installed-dev
 	$(BIN)/pytest -q -m cluster tests/backends/cluster
+
+# Uses the machine's Docker engine; with ENGINE=own it starts one. See docs/docker.md.
+# SEALED is a command to run the tests under, such as one that takes the network away.
+DOCKER_CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/formicary-docker
+test-docker: .venv/.installed-dev
+ifeq ($(ENGINE),own)
+	PYTHON=$(BIN)/python tests/backends/docker/prepare.sh "$(DOCKER_CACHE)"
+	$(SEALED) tests/backends/docker/engine.sh "$(DOCKER_CACHE)" $(BIN)/pytest -q -m docker tests/backends/docker
+else
+	$(SEALED) $(BIN)/pytest -q -m docker tests/backends/docker
+endif
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -27,14 +38,14 @@ lint: .venv/.installed-dev
 
 install: .venv/.installed-dev
 
-image-env: .venv-image/.installed
-
 # Brings the stack up with a new token, runs JOB into ./results, and takes the stack down.
+# `up --exit-code-from driver` would not do: it stops the job when any container exits.
 compose:
 	mkdir -p results
 	export RAY_AUTH_TOKEN=$${RAY_AUTH_TOKEN:-$$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n')} \
 	  FORMICARY_USER=$$(id -u):$$(id -g); \
-	docker compose up --build --exit-code-from driver; status=$$?; docker compose down; exit $$status
+	trap 'docker compose down --remove-orphans' EXIT; trap 'exit 130' INT TERM; \
+	docker compose build && docker compose run --rm driver
 
 bench: .venv/.installed-dev .venv-peers/.installed
 	$(BIN)/python -m benchmarks $(ONLY)
@@ -52,12 +63,6 @@ $(BIN)/python:
 	@# mealpy asks for an old NumPy, and runs on ours.
 	$(BIN)/pip install -q --no-deps 'mealpy>=3.0.3,<4'
 	touch $@ .venv/.installed
-
-# The Dockerfile's own COPY and install steps, in a clean environment, for the Compose tests.
-.venv-image/.installed: Dockerfile pyproject.toml $(shell find algorithms functions runner jobs -type f -not -name '*.pyc')
-	test -d .venv-image || $(PYTHON) -m venv .venv-image
-	$(PYTHON) tests/backends/cluster/dockerfile.py .venv-image
-	touch $@
 
 .venv-peers/.installed: benchmarks/peers.txt
 	$(PYTHON) -m venv .venv-peers
