@@ -67,8 +67,10 @@ class Journals:
 
 
 def copy_journals(source: ResultFolder, out: ResultFolder) -> None:
-    """Names are unique, and a call that two files hold is read once."""
+    """Names are unique, and a call that two files hold is read once. A short copy is replaced."""
     held = set(out.names(JOURNAL))
     for name in source.names(JOURNAL):
-        if name not in held and (content := source.read(f"{JOURNAL}/{name}")) is not None:
-            out.write(f"{JOURNAL}/{name}", content)
+        path = f"{JOURNAL}/{name}"
+        copy = out.read(path) if name in held else None
+        if (content := source.read(path)) and len(content) > len(copy or b""):
+            out.write(path, content)

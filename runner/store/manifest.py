@@ -172,13 +172,20 @@ def write_manifest(folder: ResultFolder, manifest: Manifest) -> None:
 
 def copy_job_records(source: ResultFolder, out: ResultFolder) -> None:
     for name in filter(JOB_RECORD.fullmatch, source.names(JOBS)):
-        if content := source.read(f"{JOBS}/{name}"):
+        if (content := source.read(f"{JOBS}/{name}")) and _is_whole(content):
             _keep_job_record(out, name, content)
 
 
 def _keep_job_record(folder: ResultFolder, name: str, content: bytes) -> None:
-    if folder.read(f"{JOBS}/{name}") is None:
+    if not _is_whole(folder.read(f"{JOBS}/{name}") or b""):
         folder.write(f"{JOBS}/{name}", content)
+
+
+def _is_whole(record: bytes) -> bool:
+    try:
+        return isinstance(json.loads(record), dict)
+    except ValueError:
+        return False
 
 
 def _job_record_name(manifest: Manifest) -> str:
