@@ -4,9 +4,10 @@ import hashlib
 import os
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 from urllib.parse import quote
 
 from pyarrow import ArrowException
@@ -14,6 +15,9 @@ from pyarrow import fs as arrow_fs
 
 from ..errors import StoreError, first_line
 from ..text import slug
+from .remote import Retries, open_uri
+
+T = TypeVar("T")
 
 STAGING = ".staging"
 ABANDONED_SECONDS = 600
@@ -38,6 +42,7 @@ class ResultFolder:
 
     - a reader sees a file whole or not at all, even if the writer is killed;
     - on a disk, a durable write is synced before the file gets its name;
+    - a call to S3 waits through an outage of some minutes, and Ctrl-C ends that wait;
     - a failure to open, read or write raises a `StoreError` of one line;
     - `show` and `str` leave out a URI's credentials, so they are safe in messages.
     """
@@ -45,11 +50,11 @@ class ResultFolder:
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.location = os.fspath(location)
         self._root = self.location.partition("://")[2].partition("?")[0].rpartition("@")[2]
+        self._retries = Retries()
         with self._trying("open"):
             if "://" in self.location:
-                self._fs, self._root = arrow_fs.FileSystem.from_uri(
-                    quote(self.location, safe=URI_SYNTAX)
-                )
+                uri = quote(self.location, safe=URI_SYNTAX)
+                self._fs, self._root = self._retries.call(lambda: open_uri(uri), self)
             else:
                 self._fs = arrow_fs.LocalFileSystem()
                 self._root = Path(self.location).expanduser().absolute().as_posix()
@@ -71,10 +76,10 @@ class ResultFolder:
         """What a subfolder holds, hidden files aside."""
         base = f"{self._root}/{subfolder}".rstrip("/") or "/"
         with self._trying("read"):
-            if self._fs.get_file_info(base).is_file:
+            if self._call(lambda: self._fs.get_file_info(base)).is_file:
                 raise StoreError(f"{self.show(subfolder)} is a file, not a folder")
             selector = arrow_fs.FileSelector(base, allow_not_found=True, recursive=recursive)
-            entries = self._fs.get_file_info(selector)
+            entries = self._call(lambda: self._fs.get_file_info(selector))
         return sorted(
             entry.path[len(base) :].lstrip("/")
             for entry in entries
@@ -84,11 +89,7 @@ class ResultFolder:
     def read(self, name: str) -> bytes | None:
         """A file's content, or None if there is no such file."""
         with self._trying("read"):
-            try:
-                with self._fs.open_input_stream(self._path(name), compression=None) as stream:
-                    return stream.read()
-            except (FileNotFoundError, NotADirectoryError):
-                return None
+            return self._call(lambda: self._download(name))
 
     def digest(self, name: str) -> str | None:
         """A digest of a file's content, or None if there is no such file."""
@@ -110,19 +111,18 @@ class ResultFolder:
         with self._trying("write to"):
             if self._on_disk:
                 self._write_and_rename(Path(self._path(name)), content, durable)
-            else:  # an object appears only once its upload is complete
-                with self._fs.open_output_stream(self._path(name), compression=None) as stream:
-                    stream.write(content)
+            else:
+                self._call(lambda: self._upload(name, content))
 
     def move(self, name: str, new_name: str) -> None:
         with self._trying("write to"), suppress(FileNotFoundError):  # another driver moved it
             if self._on_disk:
                 Path(self._path(new_name)).parent.mkdir(exist_ok=True)
-            self._fs.move(self._path(name), self._path(new_name))
+            self._call(lambda: self._fs.move(self._path(name), self._path(new_name)))
 
     def remove(self, name: str) -> None:
         with self._trying("write to"), suppress(FileNotFoundError):
-            self._fs.delete_file(self._path(name))
+            self._call(lambda: self._fs.delete_file(self._path(name)))
 
     def remove_empty_parents(self, name: str) -> None:
         """Remove the subfolders that held only this file. An object store has no folders."""
@@ -153,6 +153,25 @@ class ResultFolder:
 
     def _path(self, name: str) -> str:
         return f"{self._root}/{name}"
+
+    def _call(self, operation: Callable[[], T]) -> T:
+        if self._on_disk:
+            return operation()
+        result = self._retries.call(operation, self)
+        self._retries.has_answered = True
+        return result
+
+    def _download(self, name: str) -> bytes | None:
+        try:
+            with self._fs.open_input_stream(self._path(name), compression=None) as stream:
+                return stream.read()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+
+    def _upload(self, name: str, content: bytes) -> None:
+        """An object appears only once its upload is complete."""
+        with self._fs.open_output_stream(self._path(name), compression=None) as stream:
+            stream.write(content)
 
     def _write_and_rename(self, path: Path, content: bytes, durable: bool) -> None:
         staged = Path(self._path(STAGING)) / f"{uuid.uuid4().hex}.tmp"
