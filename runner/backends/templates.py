@@ -1,4 +1,4 @@
-"""Fills the shell templates in jobs/cluster. Every value is quoted, so that it stays data."""
+"""Fills the shell templates in jobs/cluster. Values are quoted, so that they stay data."""
 
 import shlex
 
@@ -6,9 +6,14 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ..job.job_file import BUNDLED
 
+
+class Verbatim(str):
+    """Text that is meant as code, or is already quoted."""
+
+
 _TEMPLATES = Environment(
     loader=FileSystemLoader(BUNDLED / "cluster"),
-    finalize=lambda value: shlex.quote(str(value)),
+    finalize=lambda value: value if isinstance(value, Verbatim) else shlex.quote(str(value)),
     undefined=StrictUndefined,
     keep_trailing_newline=True,
     trim_blocks=True,

@@ -45,13 +45,36 @@ def submit(
         str | None, Option(metavar="SIZE", help="Slurm: memory a node, such as 8G.")
     ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Slurm: print the script only.")] = False,
+    qos: Annotated[str | None, Option(metavar="NAME", help="Slurm: quality of service.")] = None,
+    constraint: Annotated[
+        str | None, Option(metavar="FEATURES", help="Slurm: features that the nodes must have.")
+    ] = None,
+    gres: Annotated[
+        str | None, Option(metavar="LIST", help="Slurm: resources a node, such as gpu:1.")
+    ] = None,
+    sbatch_options: Annotated[
+        list[str] | None,
+        Option(
+            "--sbatch",
+            metavar="OPTION",
+            help="Slurm: any other option, as in --sbatch=--exclusive. May be repeated.",
+        ),
+    ] = None,
+    setup: Annotated[
+        list[str] | None,
+        Option(
+            metavar="LINE",
+            help="Slurm: a shell line to run first, such as 'module load python'. May be repeated.",
+        ),
+    ] = None,
 ) -> None:
     """Hand a job to a Ray cluster (--address) or to Slurm (--slurm)."""
     if slurm == bool(address):
         raise JobError("give either --address URL or --slurm")
     wishes = {"time": time, "partition": partition, "account": account, "mem": memory}
+    wishes |= {"qos": qos, "constraint": constraint, "gres": gres}
     if address:
-        if nodes or shards or cpus or dry_run or any(wishes.values()):
+        if nodes or shards or cpus or dry_run or sbatch_options or setup or any(wishes.values()):
             raise JobError("--nodes, --shards, --cpus, --dry-run and the like go with --slurm")
         _submit_to_ray(job, address, out, wait=not no_wait)
         return
@@ -59,8 +82,9 @@ def submit(
         raise JobError("give --nodes for one Ray cluster, or --shards for a job array; not both")
     from ..backends.slurm import Request, sbatch, scripts
 
-    written = scripts(job, out, Request(nodes or 1, shards, cpus or 1, wishes))
-    print("\n".join(written) if dry_run else sbatch(written))
+    request = Request(nodes or 1, shards, cpus or 1, wishes, sbatch_options or (), setup or ())
+    written = scripts(job, out, request)
+    print("\n".join(script.text for script in written) if dry_run else sbatch(written))
 
 
 def _submit_to_ray(job: str, address: str, out: str | None, wait: bool) -> None:
