@@ -38,7 +38,8 @@ def knock(address: str, default_port: int, grpc: bool = False) -> None:
 
 def _speaks_http2(connection: socket.socket) -> bool:
     connection.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n")
-    return connection.recv(4, socket.MSG_WAITALL)[3:] == b"\x04"  # a SETTINGS frame comes first
+    with connection.makefile("rb") as stream:  # `recv` may give fewer bytes than it was asked for
+        return stream.read(4)[3:] == b"\x04"  # a SETTINGS frame comes first
 
 
 def check_is_connected_to(address: str) -> None:
