@@ -97,10 +97,15 @@ def is_refusal(error: BaseException) -> bool:
 
 def explain(error: BaseException, address: str) -> ClusterError:
     text = " ".join(str(error).split())
+    if is_refusal(error) and os.environ.get("RAY_AUTH_MODE", "").lower() == "disabled":
+        return ClusterError(
+            f"the cluster at {address} needs its token, and RAY_AUTH_MODE=disabled sends none: "
+            "unset that, and set RAY_AUTH_TOKEN to the cluster's"
+        )
     if is_refusal(error):
         return ClusterError(
             f"the cluster at {address} needs its token, and it is missing or wrong: "
-            "set RAY_AUTH_TOKEN to the cluster's"
+            "set RAY_AUTH_TOKEN to the cluster's, or RAY_AUTH_MODE=disabled if it has none"
         )
     if "version mismatch" in text.lower() or "version differ" in text.lower():
         return ClusterError(f"the cluster at {address} runs other versions: {text[-400:]}")
@@ -114,20 +119,22 @@ def attached(address: str, show_prints: bool) -> Iterator[None]:
     if address != "auto":
         in_clear = os.environ.get("RAY_USE_TLS", "0").lower() in ("0", "false")
         knock(address, 10001 if address.startswith("ray://") else 6379, grpc=in_clear)
-    with environment(QUIET):
-        import ray
-
-        if "://" not in address and not has_local_node():
-            raise ClusterError(
-                f"--address {address} needs a Ray node on this machine, and none runs here; "
-                "from outside the cluster, use ray://HOST:10001 or `formicary submit`"
-            )
-        reread_environment()
-        _connect(address, show_prints)
     try:
+        with environment(QUIET):
+            if "://" not in address and not has_local_node():
+                raise ClusterError(
+                    f"--address {address} needs a Ray node on this machine, and none runs here; "
+                    "from outside the cluster, use ray://HOST:10001 or `formicary submit`"
+                )
+            reread_environment()
+            _connect(address, show_prints)
         yield
     finally:
-        ray.shutdown()
+        import ray
+
+        with _silenced_stderr():  # Ray complains at length if the head has died
+            ray.shutdown()
+        reread_environment()
 
 
 def _connect(address: str, show_prints: bool) -> None:

@@ -21,6 +21,7 @@ from ..usercode.command import Command
 from ..usercode.file_code import FileCode
 from ..version import build
 from .ray_attach import explain, is_refusal, knock
+from .ray_local import environment
 from .templates import render
 
 POLL_SECONDS = 0.5
@@ -126,7 +127,9 @@ class Cluster:
     @contextmanager
     def _asking(self) -> Iterator[None]:
         try:
-            yield
+            # The address has answered directly, and a site's web proxy seldom reaches a cluster.
+            with environment({"no_proxy": "*", "NO_PROXY": "*"}):
+                yield
         except Exception as error:
             if unknown := re.search(r"404: Job (.*) does not exist", str(error)):
                 raise ClusterError(f"{self._address} has no job {unknown[1]!r}") from None

@@ -67,6 +67,7 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
         # Ray renames its processes with setproctitle, which would overwrite their environment,
         # and with it the variable by which the cleanup script finds them.
         private["SPT_NOENV"] = "1"
+        private["RAY_AUTH_MODE"] = "token"  # the user's own mode is meant for their clusters
         retries = QUICK_RETRIES if QUICK_RETRIES.keys().isdisjoint(os.environ) else {}
         settings = QUIET | retries | ONE_THREAD | private
         try:
@@ -77,6 +78,7 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
         finally:
             if "ray" in sys.modules:
                 sys.modules["ray"].shutdown()
+                ray_private.reread_environment()  # for the user's own `ray.init`
 
 
 @contextmanager
@@ -113,5 +115,6 @@ def _start(cores: int, scratch: str, show_prints: bool) -> None:
 
 def _temp_base() -> str:
     choices = [os.environ.get("RAY_TMPDIR", ""), tempfile.gettempdir(), "/tmp"]
-    usable = [path for path in choices if os.path.isdir(path) and len(path) <= LONGEST_TEMP_PATH]
+    real = [os.path.realpath(path) for path in choices if os.path.isdir(path)]
+    usable = [path for path in real if len(os.fsencode(path)) <= LONGEST_TEMP_PATH]
     return usable[0] if usable else tempfile.gettempdir()

@@ -1,27 +1,45 @@
 """Every use of Ray's private names. Check this file first after an upgrade of Ray."""
 
 import os
+import sys
 from contextlib import suppress
 from typing import Any
 
+_CLUSTERS_BY_DEFAULT = sys.platform not in ("darwin", "win32")
+
 
 def reread_environment() -> None:
-    """Make Ray read its token and its loopback setting again.
+    """Make Ray read its token and settings again. Call it only while Ray is not connected.
 
-    Ray reads them once in a process, which may have been before we set them.
+    Ray reads them once in a process. So this is needed after we set them, and again after we put
+    the user's values back. If a name is missing, Ray keeps what it read first.
     """
-    from ray._private import ray_constants
-    from ray._raylet import AuthenticationTokenLoader
+    with suppress(ImportError, AttributeError):
+        from ray._private import ray_constants
 
-    ray_constants.ENABLE_RAY_CLUSTER = os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER") != "0"
-    AuthenticationTokenLoader.instance().reset_cache()
+        for name, variable, default in (
+            ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", _CLUSTERS_BY_DEFAULT),
+            ("RAY_ENABLE_UV_RUN_RUNTIME_ENV", "RAY_ENABLE_UV_RUN_RUNTIME_ENV", True),
+            ("AUTOSCALER_EVENTS", "RAY_SCHEDULER_EVENTS", True),
+        ):
+            setattr(ray_constants, name, os.getenv(variable, str(default)).lower() in ("1", "true"))
+    with suppress(ImportError, AttributeError, TypeError):
+        from ray._raylet import Config
+
+        Config.initialize("")  # RAY_AUTH_MODE is among these
+    with suppress(ImportError, AttributeError, TypeError):
+        from ray._raylet import AuthenticationTokenLoader
+
+        AuthenticationTokenLoader.instance().reset_cache()
 
 
 def has_local_node() -> bool:
-    """Whether a Ray node runs on this machine."""
-    from ray._private.services import find_node_ids
+    """Whether a Ray node runs on this machine. If Ray cannot tell, `ray.init` gets to try."""
+    with suppress(ImportError, AttributeError, TypeError):
+        from ray._private.services import find_node_ids
 
-    return bool(find_node_ids())
+        return bool(find_node_ids())
+    return True
 
 
 def temp_folder_option(folder: str) -> dict[str, Any]:
