@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -157,23 +157,44 @@ def _execute(
     progress = Progress(
         plan.todo, quiet, plan.grid.problems, lambda news: keep_news(news, code_ids)
     )
-    with _sigterm_interrupts() as rearm, _backend(plan, resources, progress) as backend:
+    with _sigterm_interrupts() as rearm, _backend(plan, resources, progress, code_ids) as backend:
         rearm()  # Ray installs a handler of its own as it starts
         with progress.showing():
             return dispatch(plan.grid, plan.todo, backend, folder, progress, code_ids)
 
 
+@contextmanager
 def _backend(
-    plan: Plan, resources: Resources, progress: Progress
-) -> AbstractContextManager[Backend]:
-    if resources.workers == 0:
-        return InProcessBackend(plan.grid, progress.under_way)
+    plan: Plan, resources: Resources, progress: Progress, code_ids: CodeIds
+) -> Iterator[Backend]:
+    with ExitStack() as session:
+        if resources.workers != 0:
+            if on_ray := _ray(plan, resources, progress, session):
+                yield on_ray
+                return
+            session.callback(code_ids.learn_from_this_process)
+        yield session.enter_context(InProcessBackend(plan.grid, progress.under_way))
+
+
+def _ray(
+    plan: Plan, resources: Resources, progress: Progress, session: ExitStack
+) -> Backend | None:
+    """None if a local Ray does not start, and the user did not ask for workers."""
     from .backends.ray_backend import ray_backend
+    from .backends.ray_local import StartError
 
     parallel = any(plan.grid.problems[stack.problem].calling.parallel for stack in plan.todo)
     local_workers = min(_cores(resources), MOST_WORKERS if parallel else count_runs(plan.todo))
     workers = resources.workers if resources.address else local_workers
-    return ray_backend(plan.grid, workers, resources.address, progress)
+    try:
+        return session.enter_context(ray_backend(plan.grid, workers, resources.address, progress))
+    except StartError as error:
+        if resources.workers is not None:
+            raise
+        note = f"Note: going on in this process, on one core. {error.__cause__}"
+        log.info("%s", note)
+        progress.say(note)
+        return None
 
 
 @contextmanager

@@ -8,11 +8,13 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from ..errors import ClusterError, first_line
+from ..log import log
 from . import cleanup, ray_private
 
+START_ATTEMPTS = 2  # on a busy machine, Ray may give up waiting for its own processes
 OBJECT_STORE_BYTES = 400 * 2**20
 LONGEST_TEMP_PATH = 25  # a socket's path may have 107 bytes, and Ray adds about 80 to ours
 
@@ -29,6 +31,10 @@ QUICK_RETRIES = {
     "RAY_raylet_client_num_connect_attempts": "200",
 }
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class StartError(ClusterError):
+    """A private Ray did not start."""
 
 
 @contextmanager
@@ -52,6 +58,20 @@ def local_ray(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
     Ray starts with changed proxy variables, which its workers inherit. This yields the user's own
     values of them, for each worker to restore before it runs the user's code.
     """
+    with ExitStack() as session:
+        for attempts_left in reversed(range(START_ATTEMPTS)):
+            try:
+                users_own = session.enter_context(_one_attempt(cores, show_prints))
+                break
+            except StartError as error:
+                if not attempts_left:
+                    raise StartError(f"{error}; try --workers 0") from error
+                log.info("%s; trying again", error)
+        yield users_own
+
+
+@contextmanager
+def _one_attempt(cores: int, show_prints: bool) -> Iterator[dict[str, str | None]]:
     # Ray's head asks cloud metadata servers who hosts it, whatever its settings. A proxy that
     # refuses keeps that on this machine: the port is bound, so nothing else can listen on it.
     with _scratch_folder() as scratch, socket.socket() as closed_port:
@@ -110,7 +130,7 @@ def _start(cores: int, scratch: str, show_prints: bool) -> None:
             **ray_private.temp_folder_option(scratch),
         )
     except Exception as error:
-        raise ClusterError(f"Ray did not start: {first_line(error)}; try --workers 0") from error
+        raise StartError(f"Ray did not start: {first_line(error)}") from error
 
 
 def _temp_base() -> str:
