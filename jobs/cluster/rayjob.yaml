@@ -33,6 +33,7 @@ spec:
           image: formicary:0.1.0
   rayClusterSpec:
     rayVersion: "2.61.0"
+    enableInTreeAutoscaling: true # adds workers while tasks wait, up to maxReplicas
     authOptions:
       mode: token
     headGroupSpec:

@@ -22,10 +22,11 @@ from ..usercode.file_code import FileCode
 from ..version import build
 from .ray_attach import explain, is_refusal, knock
 from .ray_local import environment
+from .ray_replies import cause
 from .templates import render
 
 POLL_SECONDS = 0.5
-UNKNOWN_FAILURE, STOPPED = 1, 130
+STOPPED = 130
 
 
 @dataclass(frozen=True)
@@ -121,8 +122,9 @@ class Cluster:
             return 0
         if (info.driver_exit_code or 0) > 0:
             return info.driver_exit_code
-        show(f"{(info.message or 'The job failed').splitlines()[0]}\n")
-        return UNKNOWN_FAILURE
+        why = info.message or "Ray gives no cause"
+        why = cause(why) if "runtime_env" in why else why.splitlines()[0]
+        raise ClusterError(f"the cluster ended the job: {why}; submitting again resumes")
 
     @contextmanager
     def _asking(self) -> Iterator[None]:
@@ -133,7 +135,8 @@ class Cluster:
         except Exception as error:
             if unknown := re.search(r"404: Job (.*) does not exist", str(error)):
                 raise ClusterError(f"{self._address} has no job {unknown[1]!r}") from None
-            if isinstance(error, OSError) and not is_refusal(error):
+            lost = isinstance(error, OSError) or re.search(r"status code 5\d\d", str(error))
+            if lost and not is_refusal(error):
                 raise ClusterError(
                     f"the Jobs API at {self._address} does not answer; if its head has died, "
                     "submitting again resumes"

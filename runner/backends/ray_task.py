@@ -1,6 +1,7 @@
 """The code that a Ray worker is sent."""
 
 import faulthandler
+import os
 import pickle
 import re
 import sys
@@ -28,6 +29,10 @@ def work(
     key: str, packed_grid: bytes, packed_task: bytes, number: int, board: Any, job: Any = None
 ) -> TaskResult:
     """`job` is the driver's setup and the grid's reference, for a task that sends out calls."""
+    if board is not None:
+        import ray
+
+        board.started.remote(number, ray.get_runtime_context().get_node_id(), os.getpid())
     if key not in _unpacked:  # kept between tasks, so that a user's file is loaded once
         for _, shelter in _unpacked.values():
             shelter.close()
@@ -41,7 +46,7 @@ def work(
         if board is not None:
             board.post.remote(number, pickle.dumps(news))
 
-    others = RayCalls(job[0], job[1], task.width, entry_point()) if job else None
+    others = RayCalls(job[0], job[1], task.width, entry_point(), board) if job else None
     try:
         with _crash_log(key, number) if grid.has_own_code else nullcontext() as log:
             return run_task(grid, task, Worker(tell, log, others, shelter))
@@ -127,23 +132,3 @@ def entry_point() -> Callable[..., Any]:
             return getattr(ray_task, action)(setup["key"], *arguments)
 
     return formicary_task
-
-
-def board_class() -> type:
-    """The actor to which running tasks post their news, until the driver takes it.
-
-    The class is nested so that its code is pickled, and it runs on a node without Formicary.
-    """
-
-    class ProgressBoard:
-        def __init__(self) -> None:
-            self.news: list[tuple[int, bytes]] = []
-
-        def post(self, task: int, news: bytes) -> None:
-            self.news.append((task, news))
-
-        def take(self) -> list[tuple[int, bytes]]:
-            news, self.news = self.news, []
-            return news
-
-    return ProgressBoard

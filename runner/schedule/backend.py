@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from time import monotonic
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from ..engine.probe import SLOW_SECONDS, Answer, Probe
 from .news import TaskResult
@@ -32,6 +32,13 @@ class Backend(Protocol):
     def collect(self, wait: bool) -> list[tuple[Task, TaskResult | Crash]]:
         """Tasks that have ended. With `wait`, spend a moment on getting one."""
         ...
+
+
+@runtime_checkable
+class Growing(Protocol):
+    """A backend that may gain cores if tasks wait for them."""
+
+    most_slots: int
 
 
 def ask(backend: Backend, probe: Probe) -> Answer:

@@ -10,7 +10,7 @@ from ..store.folder import ResultFolder
 from ..store.journal import Journals, journal_key
 from ..store.parts import commit
 from ..text import counted
-from .backend import Backend, Crash
+from .backend import Backend, Crash, Growing
 from .code_ids import CodeIds
 from .news import News, TaskResult
 from .progress import Progress
@@ -29,7 +29,8 @@ def dispatch(
 ) -> tuple[list[Failure], list[str]]:
     """Run these cells' seeds to the end. Gives the runs that failed, and warnings."""
     raised_together: list[Failure] = []
-    queue, failures = TaskQueue(grid, cells, backend.slots), []
+    most_slots = backend.most_slots if isinstance(backend, Growing) else backend.slots
+    queue, failures = TaskQueue(grid, cells, backend.slots, most_slots), []
 
     def settle(task: Task, result: TaskResult | Crash) -> None:
         if isinstance(result, Crash):
@@ -57,6 +58,7 @@ def dispatch(
 
     try:
         while queue or backend.in_flight:
+            queue.resize(backend.slots)
             while queue and backend.has_room():
                 backend.submit(task := _with_journals(grid, queue.take(), code_ids.journals))
                 log.debug("sent %s", _described(grid, task))

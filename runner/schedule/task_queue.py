@@ -10,17 +10,27 @@ from .news import TaskResult
 from .tasks import Stack, Task, cut, pack
 
 OWN_TASK_SECONDS = 1.0  # of a user's objective: slower runs than this are stored one by one
+FEW_RUNS = 16  # fewer than these send out their calls even before a cluster has grown
 
 
 class TaskQueue:
-    def __init__(self, grid: Grid, cells: Sequence[Stack], slots: int) -> None:
-        self._grid, self._slots = grid, slots
+    def __init__(self, grid: Grid, cells: Sequence[Stack], slots: int, most_slots: int = 1) -> None:
+        """`most_slots` is what a cluster may grow to."""
+        self._grid, self._slots, self._most_slots = grid, slots, most_slots
         self._runs_left = sum(len(cell.seeds) for cell in cells)
         self._tasks = deque(pack(grid, cut(cells, slots), slots))
         self._evaluation_seconds: dict[int, float] = {}  # by problem, for own objectives
 
     def __bool__(self) -> bool:
         return bool(self._tasks)
+
+    def resize(self, slots: int) -> None:
+        """Cut what is left anew for more cores. A task that has crashed keeps its shape."""
+        if slots > self._slots and (fresh := [t for t in self._tasks if not t.crashes]):
+            stacks = cut([stack for task in fresh for stack in task.stacks], slots)
+            retried = [task for task in self._tasks if task.crashes]
+            self._tasks = deque([*pack(self._grid, stacks, slots), *retried])
+        self._slots = slots
 
     def take(self) -> Task:
         task = self._tasks.popleft()
@@ -32,8 +42,10 @@ class TaskQueue:
         )
         size = max(int(OWN_TASK_SECONDS / run_seconds), 1)
         problem, width = self._grid.problems[stack.problem], 1
-        if problem.calling.parallel and not problem.vectorized and self._runs_left < self._slots:
-            size, width = 1, ceil(self._slots / self._runs_left)
+        most = max(self._most_slots, self._slots)
+        few = self._runs_left < min(most, max(self._slots, FEW_RUNS))
+        if problem.calling.parallel and not problem.vectorized and few:
+            size, width = 1, ceil(most / self._runs_left)
         if rest := stack.seeds[size:]:
             self._tasks.appendleft(task.with_stacks([stack.with_seeds(rest)]))
         return replace(task, stacks=[stack.with_seeds(stack.seeds[:size])], width=width)

@@ -28,6 +28,13 @@ def test_the_manifest_fits_kuberays_schema():
     assert not validator.is_valid(RAY_JOB | {"spec": RAY_JOB["spec"] | {"entrypiont": ""}})
 
 
+def test_its_cluster_may_grow():
+    cluster = RAY_JOB["spec"]["rayClusterSpec"]
+    (group,) = cluster["workerGroupSpecs"]
+    assert cluster["enableInTreeAutoscaling"]
+    assert group["maxReplicas"] > group["replicas"]
+
+
 def test_its_entry_point_runs_the_job_that_it_mounts(cli):
     (head,) = RAY_JOB["spec"]["rayClusterSpec"]["headGroupSpec"]["template"]["spec"]["containers"]
     _, verb, path, *_ = shlex.split(RAY_JOB["spec"]["entrypoint"])

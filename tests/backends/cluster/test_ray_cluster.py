@@ -100,7 +100,8 @@ def test_submit_uploads_the_job_alone_and_gives_the_rows_of_a_local_run(cluster,
     job = paced_job(cluster.private / "sub mit", tmp_path / "gate")
     write(job.parent / "results/secret.parquet", "stays here")
     out = tmp_path / "o 'u\" t"
-    done = command("submit", job, "--address", cluster.url, "--out", out, env=cluster.env)
+    proxied = cluster.env | {"http_proxy": f"http://127.0.0.1:{free_port()}", "no_proxy": ""}
+    done = command("submit", job, "--address", cluster.url, "--out", out, env=proxied)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "on the cluster's side" in done.stdout
     assert "ranks first" in done.stdout
@@ -185,10 +186,12 @@ def test_a_detached_job_can_be_watched_and_stopped_and_another_waits_for_its_cor
     assert (driver.returncode, len(stored("waited"))) == (0, 1)
 
 
-@pytest.mark.parametrize("token", ["wrong", None])
+@pytest.mark.parametrize(
+    "change", [{"RAY_AUTH_TOKEN": "wrong"}, {"RAY_AUTH_TOKEN": None}, {"RAY_AUTH_MODE": "disabled"}]
+)
 @pytest.mark.parametrize("way", ["address", "client", "url"])
-def test_a_wrong_or_missing_token_gets_one_line(cluster, tmp_path, way, token):
-    env = {k: v for k, v in (cluster.env | {"RAY_AUTH_TOKEN": token}).items() if v}
+def test_a_wrong_or_missing_token_gets_one_line(cluster, tmp_path, way, change):
+    env = {k: v for k, v in (cluster.env | change).items() if v}
     verb = "submit" if way == "url" else "run"
     done = command(
         verb,

@@ -1,0 +1,88 @@
+"""The actor that collects the news of a job's tasks, and watches the nodes of a cluster."""
+
+import socket
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+KNOCK_SECONDS, SILENT_SECONDS = 3.0, 20.0
+PLANNED_ENDS = (1, 4)  # Ray's DeathReason for a node that was stopped, or removed as idle
+
+
+def start_board(watches_nodes: bool) -> Any:
+    """On the driver's node if it can be, so that a node that dies takes no news along."""
+    import ray
+    from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy as OnNode
+
+    here = OnNode(ray.get_runtime_context().get_node_id(), soft=True)
+    actor: Any = ray.remote(num_cpus=0, max_restarts=-1, scheduling_strategy=here)(_board_class())
+    return actor.remote(watches_nodes)
+
+
+def _board_class() -> type:
+    """The class is nested so that its code is pickled, and it runs on a node without Formicary."""
+
+    class Board:
+        def __init__(self, watches_nodes: bool) -> None:
+            self.news: list[tuple[int, bytes]] = []
+            self.places: dict[tuple[str, int], int] = {}  # a node and process: its latest task
+            self.heard: dict[str, float] = {}  # a node: when it last answered
+            self.cluster: dict[str, Any] = {}
+            if watches_nodes:
+                threading.Thread(target=self._watch, daemon=True).start()
+
+        def post(self, task: int, news: bytes) -> None:
+            self.news.append((task, news))
+
+        def take(self) -> list[tuple[int, bytes]]:
+            news, self.news = self.news, []
+            return news
+
+        def started(self, task: int, node: str, process: int) -> None:
+            self.places[node, process] = task
+
+        def survey(self) -> dict[str, Any]:
+            """The `cores`, the `free` ones, the `silent` nodes, and tasks known to be `safe`."""
+            silent = self.cluster.get("silent", {})
+            safe = {task for (node, _), task in self.places.items() if node not in silent}
+            return self.cluster and self.cluster | {"safe": safe if silent else set()}
+
+        def _watch(self) -> None:
+            with ThreadPoolExecutor(64) as pool:
+                while True:
+                    with suppress(Exception):  # the head may be away; the driver sees to that
+                        self._look(pool)
+                    time.sleep(1)
+
+        def _look(self, pool: ThreadPoolExecutor) -> None:
+            import ray
+
+            nodes, began = ray.nodes(), time.monotonic()
+            alive = [node for node in nodes if node["Alive"]]
+            for node, answers in zip(alive, pool.map(self._answers, alive), strict=True):
+                if answers or node["NodeID"] not in self.heard:
+                    self.heard[node["NodeID"]] = began
+            silent = {
+                node["NodeID"]: node["NodeManagerAddress"]
+                for node in nodes
+                if began - self.heard.get(node["NodeID"], began) > SILENT_SECONDS
+                and (node["Alive"] or node.get("DeathReason") not in PLANNED_ENDS)
+            }
+            cores = sum(n["Resources"].get("CPU", 0) for n in alive if n["NodeID"] not in silent)
+            free = ray.available_resources().get("CPU", 0)
+            self.cluster = {"cores": int(cores), "free": free, "silent": silent}
+
+        def _answers(self, node: dict[str, Any]) -> bool:
+            """A frozen node's kernel still accepts a connection, but nothing is sent on it."""
+            place = node["NodeManagerAddress"], node["NodeManagerPort"]
+            try:
+                with socket.create_connection(place, KNOCK_SECONDS) as connection:
+                    connection.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n")
+                    connection.recv(1)
+            except OSError as error:
+                return isinstance(error, ConnectionError)  # Ray itself notices a closed port
+            return True
+
+    return Board
