@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 from ..errors import ClusterError, first_line
+from .ray_head import shut_down
 from .ray_local import QUIET, environment
 from .ray_private import has_local_node, reread_environment
 
@@ -130,10 +131,8 @@ def attached(address: str, show_prints: bool) -> Iterator[None]:
             _connect(address, show_prints)
         yield
     finally:
-        import ray
-
         with _silenced_stderr():  # Ray complains at length if the head has died
-            ray.shutdown()
+            shut_down()
         reread_environment()
 
 

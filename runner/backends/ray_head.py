@@ -1,5 +1,6 @@
 """Notices that Ray's head has died, before Ray ends this process for that reason."""
 
+import atexit
 import socket
 import threading
 import time
@@ -12,6 +13,18 @@ from .ray_replies import RESUME
 
 # Ray gives up after 60 s. A closed port is a surer sign than silence, so it gets less patience.
 KNOCK_SECONDS, CLOSED_SECONDS, SILENT_SECONDS = 3.0, 5.0, 30.0
+
+_node_is_headless = threading.Event()
+
+
+def shut_down() -> None:
+    """`ray.shutdown`, unless the head is dead: it would then end this process with status 1."""
+    import ray
+
+    if _node_is_headless.is_set():
+        atexit.unregister(ray.shutdown)
+    else:
+        ray.shutdown()
 
 
 class HeadWatch:
@@ -28,6 +41,8 @@ class HeadWatch:
 
     def check(self) -> None:
         if self.dead:
+            if self._address and "://" not in self._address:  # a ray:// client is on no node
+                _node_is_headless.set()
             raise ClusterError(f"Ray's head has died or cannot be reached; {RESUME}") from None
 
     def confirm(self) -> None:

@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager
 from ..errors import ClusterError, first_line
 from ..log import log
 from . import cleanup, ray_private
+from .ray_head import shut_down
 
 START_ATTEMPTS = 2  # on a busy machine, Ray may give up waiting for its own processes
 OBJECT_STORE_BYTES = 400 * 2**20
@@ -97,7 +98,7 @@ def _one_attempt(cores: int, show_prints: bool) -> Iterator[dict[str, str | None
             yield users_own
         finally:
             if "ray" in sys.modules:
-                sys.modules["ray"].shutdown()
+                shut_down()
                 ray_private.reread_environment()  # for the user's own `ray.init`
 
 
