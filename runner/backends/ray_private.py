@@ -9,11 +9,15 @@ _CLUSTERS_BY_DEFAULT = sys.platform not in ("darwin", "win32")
 
 
 def reread_environment() -> None:
-    """Make Ray read its token and settings again. Call it only while Ray is not connected.
+    """Make Ray read its token and settings again.
 
     Ray reads them once in a process. So this is needed after we set them, and again after we put
     the user's values back. If a name is missing, Ray keeps what it read first.
     """
+    import ray
+
+    if ray.is_initialized():  # still tied to a dead head: its threads abort without their token
+        return
     with suppress(ImportError, AttributeError):
         from ray._private import ray_constants
 
