@@ -1,7 +1,9 @@
 """Notices that Ray's head has died, before Ray ends this process for that reason."""
 
 import atexit
+import os
 import socket
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -23,8 +25,18 @@ def shut_down() -> None:
 
     if _node_is_headless.is_set():
         atexit.unregister(ray.shutdown)
+        atexit.register(_exit_at_once)
     else:
         ray.shutdown()
+
+
+def _exit_at_once() -> None:
+    """Ray's threads are still running, and would crash an interpreter that is being torn down."""
+    atexit.unregister(_exit_at_once)
+    atexit._run_exitfuncs()  # those of the user, which would otherwise be skipped
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(2)
 
 
 class HeadWatch:
