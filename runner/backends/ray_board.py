@@ -12,11 +12,14 @@ PLANNED_ENDS = (1, 4)  # Ray's DeathReason for a node that was stopped, or remov
 
 
 def start_board(watches_nodes: bool) -> Any:
-    """On the driver's node if it can be, so that a node that dies takes no news along."""
+    """On the driver's node, so that a node that dies or freezes does not take it along.
+
+    The wish must be a hard one: Ray places an actor that needs no resources at random.
+    """
     import ray
     from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy as OnNode
 
-    here = OnNode(ray.get_runtime_context().get_node_id(), soft=True)
+    here = OnNode(ray.get_runtime_context().get_node_id(), soft=False)
     actor: Any = ray.remote(num_cpus=0, max_restarts=-1, scheduling_strategy=here)(_board_class())
     return actor.remote(watches_nodes)
 
