@@ -15,6 +15,7 @@ from .ray_private import has_local_node, reread_environment
 
 KNOCK_SECONDS = 3.0
 CLIENT_ATTEMPTS = 4  # the ray:// server sometimes fails to start: ray-project/ray#63202
+CLIENT_LOG = logging.getLogger("ray.util.client.logsclient")
 
 
 def knock(address: str, default_port: int, grpc: bool = False) -> None:
@@ -129,11 +130,18 @@ def attached(address: str, show_prints: bool) -> Iterator[None]:
                 )
             reread_environment()
             _connect(address, show_prints)
+        CLIENT_LOG.addFilter(_is_news)
         yield
     finally:
+        CLIENT_LOG.removeFilter(_is_news)
         with _silenced_stderr():  # Ray complains at length if the head has died
             shut_down()
         reread_environment()
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """If the head has died, our own line says so; if it has not, a reconnection is no matter."""
+    return "is reconnecting" not in str(record.msg)
 
 
 def _connect(address: str, show_prints: bool) -> None:
