@@ -11,16 +11,20 @@ KNOCK_SECONDS, SILENT_SECONDS = 3.0, 20.0
 PLANNED_ENDS = (1, 4)  # Ray's DeathReason for a node that was stopped, or removed as idle
 
 
-def start_board(watches_nodes: bool) -> Any:
-    """On the driver's node, so that a node that dies or freezes does not take it along.
-
-    The wish must be a hard one: Ray places an actor that needs no resources at random.
-    """
+def on_this_node() -> Any:
+    """A hard wish: Ray would place an actor that needs no resources at random, despite a soft."""
     import ray
-    from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy as OnNode
+    from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-    here = OnNode(ray.get_runtime_context().get_node_id(), soft=False)
-    actor: Any = ray.remote(num_cpus=0, max_restarts=-1, scheduling_strategy=here)(_board_class())
+    return NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
+
+
+def start_board(watches_nodes: bool) -> Any:
+    """On the driver's node, so that a node that dies or freezes does not take it along."""
+    import ray
+
+    options = {"num_cpus": 0, "max_restarts": -1, "scheduling_strategy": on_this_node()}
+    actor: Any = ray.remote(**options)(_board_class())
     return actor.remote(watches_nodes)
 
 

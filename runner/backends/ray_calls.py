@@ -12,7 +12,7 @@ from .ray_replies import Replies
 
 
 class RayCalls:
-    """While the task waits for its calls, Ray lends its core to one of them."""
+    """The task itself takes no core, since it mostly waits for its calls."""
 
     def __init__(
         self, setup: dict[str, Any], grid: Any, slots: int, entry: Callable[..., Any], board: Any

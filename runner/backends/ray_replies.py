@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import ClusterError, first_line
 from ..schedule.backend import Crash
 from ..schedule.tasks import Task
+from .ray_board import on_this_node
 
 POLL_SECONDS, SURVEY_SECONDS = 0.25, 1.0
 RESUME = "what is done is kept: run the same command again to resume"
@@ -28,7 +29,12 @@ class Replies:
         self._asked = monotonic()
 
     def send(self, number: int, task: Task, *arguments: object) -> None:
-        self.running[self._sender.remote(*arguments)] = number, task
+        # A task that sends out its calls only waits. On a node that froze, it would keep the cores
+        # that it had borrowed for them, so it stays beside the driver.
+        sender = self._sender
+        if task.width > 1:
+            sender = self.remote.options(num_cpus=0, scheduling_strategy=on_this_node())
+        self.running[sender.remote(*arguments)] = number, task
 
     def ready(self, wait: bool) -> list[Any]:
         replies = list(self.running)
