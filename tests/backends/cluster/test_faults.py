@@ -59,7 +59,8 @@ def test_a_dead_head_ends_each_driver_with_one_line(daemons, tmp_path):
     for way in ("address", "client"):
         words = ("run", job, "--address", getattr(cluster, way), "-o", way, "-w", 1)
         drivers[way] = start(*words, env=cluster.env)
-    wait_for(lambda: all(map(parts, drivers)), "a first part of each")
+        wait_for(lambda way=way: parts(way) or drivers[way].poll() is not None, "a first part")
+        assert drivers[way].poll() is None, drivers[way].communicate()[1]
     cluster.kill(2)
     began = time.monotonic()
     for way, driver in drivers.items():
