@@ -31,6 +31,9 @@ def _bbob(number: int) -> Benchmark:
     def solution(problem: Problem) -> Any:
         return _instance(number, problem.instance, problem.dimension).optimum
 
+    # For a method that asks for one point at a time: `ioh`'s own function, which takes a list.
+    formula.of_one_point = lambda p: _instance(number, p.instance, p.dimension)  # type: ignore[attr-defined]
+
     return Benchmark(
         f"bbob_f{number}",
         formula,

@@ -19,6 +19,9 @@ class Objective:
     def __init__(self, arena: Arena) -> None:
         self._arena = arena
         self.bounded = arena.bounded  # False: the box only says where to begin
+        # The runner's arena may offer a quicker way for one point. It gives None where it cannot.
+        self._short_path: Any = getattr(arena, "short_path", None)
+        self._one_point = (arena.dimension,) if self._short_path else None
         self.levels = arena.levels  # as in `Arena`
 
     def details(self) -> tuple[Array, Array]:
@@ -29,6 +32,8 @@ class Objective:
     def __call__(self, x: ArrayLike) -> Any:
         """A float for one point (D,), an array for many (..., D). Hard bounds clip the points."""
         arena, points = self._arena, np.asarray(x, dtype=float)
+        if points.shape == self._one_point and (value := self._short_path(points)) is not None:
+            return value
         if points.shape[-1:] != (arena.dimension,):
             raise ValueError(f"points must have shape (..., {arena.dimension}), not {points.shape}")
         values = arena.evaluate(arena.clip(points.reshape(1, -1, arena.dimension)))

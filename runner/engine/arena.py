@@ -10,6 +10,7 @@ from ...algorithms.core.streams import Streams
 from ..grid.problems import GridProblem
 from .evaluator import Evaluator
 from .run_state import Reason
+from .short_path import ShortPath
 
 
 class MeteredArena:
@@ -33,6 +34,8 @@ class MeteredArena:
         self._ceiling = np.where(limited, self.upper, np.inf)
         self._inner = float(self._floor.max()), float(self._ceiling.min())
         self._cube, self._free = len(box) == 1, not limited.any()
+        fits = ShortPath.fits(problem, self.runs)
+        self.short_path = ShortPath(problem, evaluator, self.clip) if fits else None
 
     def evaluate(self, x: Array, active: Mask | None = None) -> Array:
         x = np.ascontiguousarray(x, dtype=float)
@@ -47,10 +50,16 @@ class MeteredArena:
             active = np.broadcast_to(active, x.shape[:2])
         if self._evaluator.checks_points:
             self._check(x if active is None else x[active])
-        return self._evaluator.evaluate(x, active)
+        if self.short_path is None or x.shape[1] > 1:
+            return self._evaluator.evaluate(x, active)
+        values = self._evaluator.evaluate(x, active)
+        self._evaluator.meter.open_short_path()
+        return values
 
     def details(self) -> tuple[Array, Array]:
         values, constraints = self._evaluator.last
+        if self.short_path and self._evaluator.meter.unsettled:
+            values = np.array([[self.short_path.last]])
         if constraints is None:
             return values, np.empty((*values.shape, 0))
         return np.where(np.isfinite(values), values, np.inf), constraints

@@ -77,6 +77,7 @@ class Evaluator:
         if self._variables and not decoded:
             x = decode(self._variables, x)
         meter, clock, costly = self.meter, self._clock, self.objective.costly
+        meter.settle()
         if meter.any_ended or costly:
             offered = np.ones(x.shape[1], bool) if active is None else active
             active = meter.running[:, None] & offered

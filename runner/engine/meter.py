@@ -17,6 +17,7 @@ from .constraints import scores
 from .run_state import Reason, RunState
 
 TRACE_POINTS_A_DECADE = 20
+SHORT_PATH_POINTS = 4096  # then the long path reports progress
 NEVER = np.iinfo(np.int64).max
 
 
@@ -59,6 +60,9 @@ class Meter:
         self.diagnostics: dict[str, Array] = {}  # by position
         # By position: the value and the constraints at a run's best point, if it has constraints.
         self.constrained: dict[int, tuple[float, list[float]]] = {}
+        self.unsettled = self._room = 0  # points that the short path has counted, and may count
+        self._best, self._floor = inf, -inf
+        self._best_point: list[float] = []
         self._runs_at_start = runs
         self._until_mark = 1  # no run reaches its next mark in fewer evaluations
         # A quick filter for values that may be at the target. It lets through slightly too many,
@@ -108,6 +112,37 @@ class Meter:
             keep_better(run_state.best_x, run_state.best_f, pick(x, index), lowest)
         return values
 
+    def open_short_path(self) -> None:
+        """Let `record_one` count a lone run's points, until its next mark is due."""
+        self.settle()
+        state = self.run_state
+        self._room = 0 if self.any_ended else min(self._until_mark - 1, SHORT_PATH_POINTS)
+        self._best = float(state.best_f[0])
+        self._floor = float(np.fmax(self._near_target[0], -inf))  # -inf if the optimum is unknown
+
+    def record_one(self, point: list[float], value: float) -> float | None:
+        """Count a point in plain Python. None if it needs `record`: at a mark, or near the target.
+
+        The run's state is behind until `settle` is called.
+        """
+        value *= self.sign
+        if self.unsettled >= self._room or not self._floor < value:  # NaN takes the long path too
+            return None
+        self.unsettled += 1
+        if value < self._best:
+            self._best, self._best_point = value, point
+        return value
+
+    def settle(self) -> None:
+        """Write what `record_one` counted into the run's state, and close the short path."""
+        if self.unsettled:
+            state = self.run_state
+            state.evaluations[0] += self.unsettled
+            self._until_mark -= self.unsettled
+            if self._best < state.best_f[0]:
+                state.best_f[0], state.best_x[0] = self._best, self._best_point
+        self.unsettled = self._room = 0
+
     def record_constrained(
         self, x: Array, values: Array, constraints: Array, active: Mask | None
     ) -> Array:
@@ -143,6 +178,7 @@ class Meter:
         return ends_run
 
     def end(self, runs: Mask | bool, reason: Reason) -> None:
+        self.settle()
         if np.count_nonzero(runs) and (ending := self.running & runs).any():
             self.run_state.reason[ending], self.run_state.iterations[ending] = (
                 reason,

@@ -172,10 +172,12 @@ class _Driver:
             stepped = algorithm.step(state, arena)
             state = state if stepped is None else stepped
             if self._on_iteration:
+                meter.settle()
                 self._on_iteration(meter)
             if meter.iteration == arena.max_iterations:
                 meter.end(True, Reason.ITERATIONS)
             if meter.iteration % STALL_STEPS == 0:
+                meter.settle()
                 run_state = meter.run_state
                 meter.end(
                     run_state.evaluations == counted_before[run_state.position], Reason.FINISHED
@@ -187,6 +189,7 @@ class _Driver:
                 self._pulse(self._retired_evaluations + int(meter.run_state.evaluations.sum()))
 
     def final_state(self) -> RunState:
+        self._meter.settle()
         self._share_time()
         run_state = RunState.join([*self._retired, self._meter.run_state])
         barren = (run_state.best_f == np.inf) & ~np.isin(
