@@ -4,12 +4,14 @@ import sys
 
 from formicary.runner.version import versions
 
-from . import cec, core, scale, simulators, whole_jobs
+from . import cec, core, own_work, scale, simulators, whole_jobs
 
 SECTIONS = {
     section.__name__: section
     for section in (
         core.peers,
+        own_work.rosenbrock,
+        own_work.single_calls,
         core.stacking,
         cec.cec,
         whole_jobs.start_up,

@@ -30,14 +30,16 @@ class Counted:
         return FUNCTIONS[self.name][0](x)
 
 
-def pygmo_pso(particles: int, dimension: int, runs: int, evaluations: int) -> float:
+def pygmo_pso(
+    particles: int, dimension: int, runs: int, evaluations: int, function: str = "rastrigin"
+) -> float:
     import pygmo
 
     started, calls = time.process_time(), 0
     for seed in range(runs):
         # The same method: an inertia weight, and one leader for the whole swarm.
         swarm = pygmo.pso(evaluations // particles - 1, 0.55, 2, 2, 0.5, 1, 1, seed=seed)
-        start = pygmo.population(pygmo.rastrigin(dimension), particles, seed=seed)
+        start = pygmo.population(getattr(pygmo, function)(dimension), particles, seed=seed)
         calls += pygmo.algorithm(swarm).evolve(start).problem.get_fevals()
     return (time.process_time() - started) / calls
 

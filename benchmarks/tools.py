@@ -56,10 +56,17 @@ def ratio_line(what: str, pairs: list[tuple[float, float]], goal: float, unit: s
     return Line(what, measured, f"{goal:g}×", ratios[middle] >= goal)
 
 
-def ours(algorithm: Any, dimension: int, runs: int, evaluations: int, alone: bool = False) -> float:
-    """Processor seconds an evaluation on Rastrigin, with all metering, in the product's stacks."""
+def ours(
+    algorithm: Any,
+    dimension: int,
+    runs: int,
+    evaluations: int,
+    alone: bool = False,
+    function: str = "rastrigin",
+) -> float:
+    """Processor seconds an evaluation, with all metering, in the product's stacks."""
     stop = {"evaluations": evaluations, **SPENT}
-    job = {"algorithms": [algorithm], "functions": "rastrigin", "dimensions": dimension}
+    job = {"algorithms": [algorithm], "functions": function, "dimensions": dimension}
     grid = load_grid(job | {"seeds": runs, "stop": stop})
     (cell,) = whole_cells(grid)
     started, counted = time.process_time(), 0
@@ -70,7 +77,7 @@ def ours(algorithm: Any, dimension: int, runs: int, evaluations: int, alone: boo
     return (time.process_time() - started) / counted
 
 
-def peer(function: str, **arguments: object) -> float:
+def peer(function: str, /, **arguments: object) -> float:
     words = [PEERS, HERE / "peers.py", function, json.dumps(arguments)]
     return float(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout.split()[-1])
 

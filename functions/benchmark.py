@@ -153,8 +153,9 @@ class Problem:
 
     def __call__(self, x: ArrayLike) -> Any:
         points = self._checked(x)
-        with np.errstate(all="ignore"):
-            values = self.noiseless(points.reshape(-1, self.dimension))
+        values = _quietly(
+            self, points[None] if points.ndim == 1 else points.reshape(-1, self.dimension)
+        )
         if self.benchmark.noise:
             values = values + self.benchmark.noise * np.random.default_rng().random(len(values))
         return values.reshape(points.shape[:-1])[()]
@@ -232,3 +233,7 @@ class Problem:
         if point is None:
             return None
         return np.array(np.broadcast_to(np.asarray(point, dtype=float), self.dimension))
+
+
+# As a decorator, `errstate` costs half of what it does as a `with` block.
+_quietly = np.errstate(all="ignore")(Problem.noiseless)

@@ -9,6 +9,8 @@ from .benchmark import Array
 
 # Up to this many coordinates, adding column by column is faster than `sum(-1)`.
 SHORT_AXIS = 4
+# NumPy converts a Python number anew in each operation, which shows on a single point.
+_ONE, _TWO = np.array(1.0), np.array(2.0)
 
 
 def total(terms: Array) -> Array:
@@ -42,11 +44,11 @@ def cosine(x: Array, frequency: float | Array = 1.0) -> Array:
     NumPy vectorizes the tangent of doubles where the processor allows, but not the cosine.
     """
     result = x * (0.5 * frequency)
-    np.tan(result, out=result)
+    np.tan(result, result)
     result *= result
-    result += 1.0
-    np.divide(2.0, result, out=result)
-    result -= 1.0
+    result += _ONE
+    np.divide(_TWO, result, result)
+    result -= _ONE
     return result
 
 

@@ -8,12 +8,14 @@ from numpy import pi
 from ..benchmark import Array, Benchmark, Problem
 from ..kernels import cosine, fourth, indices, sine_squared, squares, total
 
+_TEN = np.array(10.0)  # quicker than a Python number on a single point
+
 
 def rastrigin(x: Array) -> Array:
     terms = cosine(x, 2 * pi)
-    terms *= -10
-    terms += x * x
-    terms += 10
+    terms *= _TEN
+    np.subtract(x * x, terms, terms)
+    terms += _TEN
     return total(terms)
 
 
