@@ -1,25 +1,21 @@
 """The code that a Ray worker is sent."""
 
-import faulthandler
 import os
 import pickle
-import re
-import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext
 from functools import lru_cache
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from ..grid.grid import Grid
 from ..schedule.news import News, TaskResult
 from ..schedule.worker import Worker, run_task
-from ..usercode.origin import is_installed
 from ..usercode.working_folder import WorkingFolder
 from .child import Shelter
+from .crash_log import crash_log
+from .crash_log import last_words as last_words
 from .ray_calls import RayCalls
 
 _unpacked: dict[str, tuple[Grid, Shelter]] = {}
@@ -48,7 +44,7 @@ def work(
 
     others = RayCalls(job[0], job[1], task.width, entry_point(), board) if job else None
     try:
-        with _crash_log(key, number) if grid.has_own_code else nullcontext() as log:
+        with crash_log(key, number) if grid.has_own_code else nullcontext() as log:
             return run_task(grid, task, Worker(tell, log, others, shelter))
     finally:
         if others:
@@ -63,40 +59,6 @@ def working_folder(key: str, callers: str | None) -> WorkingFolder:
 
 def ping(key: str) -> None:
     """Does nothing. The entry point checks the node's build of Formicary before it calls this."""
-
-
-def last_words(key: str, number: int) -> tuple[str, str] | None:
-    """Why a task's worker died on this node, and its stack, if it could still write them down."""
-    path = _crash_path(key, number)
-    if not path.exists():
-        return None
-    text = path.read_text(errors="replace")
-    path.unlink(missing_ok=True)
-    if text.startswith("Timeout"):
-        cause = "it hung in compiled code, past the time limit"
-    elif fatal := re.match(r"Fatal Python error: (.*)", text):
-        cause = fatal[1].lower()
-    else:
-        return None
-    frames = re.findall(r'File "(.*)", line (\d+)', text)
-    own = [f" ({Path(file).name}:{line})" for file, line in frames if not is_installed(file)]
-    return f"the worker died: {cause}{''.join(own[:1])}", text[-4000:]
-
-
-def _crash_path(key: str, number: int) -> Path:
-    return Path(tempfile.gettempdir(), f"formicary-{key}-{number}.crash")
-
-
-@contextmanager
-def _crash_log(key: str, number: int) -> Iterator[IO[str]]:
-    path = _crash_path(key, number)
-    with path.open("x") as log:
-        faulthandler.enable(log, all_threads=False)
-        try:
-            yield log
-        finally:
-            faulthandler.enable(sys.__stderr__ or 2, all_threads=False)
-            path.unlink(missing_ok=True)
 
 
 def entry_point() -> Callable[..., Any]:
