@@ -15,6 +15,7 @@ SECTIONS = {
         core.stacking,
         cec.cec,
         whole_jobs.start_up,
+        whole_jobs.tiny,
         whole_jobs.workers,
         simulators.one_run,
         simulators.journal,

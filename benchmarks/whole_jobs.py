@@ -31,6 +31,23 @@ def start_up() -> Iterator[Line]:
     yield Line("A job of 120,000,000 runs, refused", measured, "2 s", refusal.seconds < 2)
 
 
+def tiny() -> Iterator[Line]:
+    """A goal of 0.67 times the speed is one of 1.5 times the time."""
+
+    def seconds(*flags: object) -> float:
+        with scratch() as folder:
+            job = job_file(
+                folder,
+                algorithms=["pso", "de"],
+                functions=FUNCTIONS,
+                stop={"evaluations": 10_000, **SPENT},
+            )
+            return command("run", job, "-o", folder / "out", "--no-report", *flags).seconds
+
+    pairs = side_by_side(seconds, partial(seconds, "-w", 0))
+    yield ratio_line("A job of a second: default workers against `--workers 0`", pairs, 0.67, "s")
+
+
 def grid() -> Iterator[Line]:
     methods, seeds, evaluations = ["pso", "de", "acor"], 30, 20_000
     stop = {"evaluations": evaluations, **SPENT}

@@ -20,6 +20,7 @@ from .schedule.code_ids import CodeIds
 from .schedule.cores import usable_cores
 from .schedule.plan import Plan, count_runs, make_plan, remarks
 from .schedule.progress import Progress, say
+from .schedule.tasks import cut
 from .store.failures import FAILURES, Failure, prune_failures
 from .store.folder import ResultFolder
 from .store.inventory import Inventory, planned_seeds
@@ -27,6 +28,7 @@ from .store.manifest import Manifest, claim, write_manifest
 from .text import counted
 
 MOST_WORKERS = 100_000
+LONG_TASK_SECONDS = 15.0
 
 
 @dataclass(frozen=True)
@@ -157,23 +159,49 @@ def _execute(
     progress = Progress(
         plan.todo, quiet, plan.grid.problems, lambda news: keep_news(news, code_ids)
     )
-    with _sigterm_interrupts() as rearm, _backend(plan, resources, progress, code_ids) as backend:
-        rearm()  # Ray installs a handler of its own as it starts
+    with _sigterm_interrupts() as rearm, ExitStack() as session:
+
+        def start_ray() -> Backend | None:
+            backend = _ray(plan, resources, progress, session)
+            rearm()  # Ray installs a handler of its own as it starts
+            return backend
+
+        backend = _backend(plan, resources, progress, session, start_ray)
         with progress.showing():
             return dispatch(plan.grid, plan.todo, backend, folder, progress, code_ids)
 
 
-@contextmanager
 def _backend(
-    plan: Plan, resources: Resources, progress: Progress, code_ids: CodeIds
-) -> Iterator[Backend]:
-    with ExitStack() as session:
-        if resources.workers != 0:
-            if on_ray := _ray(plan, resources, progress, session):
-                yield on_ray
-                return
-            session.callback(code_ids.learn_from_this_process)
-        yield session.enter_context(InProcessBackend(plan.grid, progress.under_way))
+    plan: Plan,
+    resources: Resources,
+    progress: Progress,
+    session: ExitStack,
+    start_ray: Callable[[], Backend | None],
+) -> Backend:
+    from .backends.child import ChildBackend
+    from .backends.on_demand import OnDemand
+    from .backends.ray_backend import is_connected
+
+    def without_ray() -> Backend:
+        if plan.grid.has_own_code and resources.workers != 0:  # where a crash harms nothing
+            return session.enter_context(ChildBackend(plan.grid, progress.under_way))
+        return session.enter_context(InProcessBackend(plan.grid, progress.under_way))
+
+    if resources.workers == 0:
+        return without_ray()
+    if resources.workers or resources.address or is_connected() or _is_surely_long(plan):
+        return start_ray() or without_ray()
+    return OnDemand(
+        without_ray(), start_ray, min(_cores(resources), count_runs(plan.todo)), progress
+    )
+
+
+def _is_surely_long(plan: Plan) -> bool:
+    """A task in this process cannot be left half done, so a long one must not start there."""
+    if any(plan.grid.problems[stack.problem].calling.parallel for stack in plan.todo):
+        return usable_cores() > 1
+    longest = max(stack.seconds for stack in cut(plan.todo, 1))
+    return longest > LONG_TASK_SECONDS and usable_cores() > 1 and count_runs(plan.todo) > 1
 
 
 def _ray(
@@ -191,7 +219,7 @@ def _ray(
     except StartError as error:
         if resources.workers is not None:
             raise
-        note = f"Note: going on in this process, on one core. {error.__cause__}"
+        note = f"Note: going on without Ray, on one core. {error.__cause__}"
         log.info("%s", note)
         progress.say(note)
         return None

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, Self
@@ -22,6 +23,7 @@ from ..schedule.tasks import Task
 from ..schedule.worker import Worker, run_task
 from ..usercode.command import Command
 from ..usercode.observation import has_state
+from .crash_log import crash_log, last_words
 
 POLL_SECONDS = 0.25
 # The child takes this process's path before it imports anything that a user's file could shadow.
@@ -41,6 +43,7 @@ class ChildBackend:
         self._child: subprocess.Popen[bytes] | None = None
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._task: Task | None = None
+        self._key = uuid.uuid4().hex  # names the child's crash log
 
     def __enter__(self) -> Self:
         return self
@@ -53,6 +56,7 @@ class ChildBackend:
                 child.wait(0 if self._task else 2)  # an idle child tidies up as it ends
             child.kill()
             child.wait()
+            last_words(self._key, 0)  # removes the log
 
     @property
     def in_flight(self) -> int:
@@ -64,7 +68,7 @@ class ChildBackend:
     def submit(self, task: Task) -> None:
         messages: list[object] = [task]
         if self._child is None:
-            self._child, messages = self._start(), [sys.path, self._grid, task]
+            self._child, messages = self._start(), [sys.path, self._key, self._grid, task]
         self._task = task
         assert self._child.stdin
         with suppress(OSError):  # it has died, which `collect` reports
@@ -76,15 +80,16 @@ class ChildBackend:
             return []
         try:
             reply = self._replies.get(wait, POLL_SECONDS)
+            while type(reply) is News:
+                self._on_progress(task, reply)
+                reply = self._replies.get(block=False)
         except queue.Empty:
-            if self._child.poll() is None:
+            if self._child.poll() is None or not (wait and self._replies.empty()):
                 return []
             reply = None  # it died, and a process of its own keeps the pipe open
-        if type(reply) is News:
-            self._on_progress(task, reply)
-            return []
         if reply is None:
-            reply, self._child = Crash(_cause(self._child.wait())), None
+            status, self._child = self._child.wait(), None
+            reply = Crash(*(last_words(self._key, 0) or (_cause(status),)))
         self._task = None
         return [(task, reply)]
 
@@ -136,7 +141,7 @@ def serve() -> None:
     requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     sys.stdin = open(os.devnull)  # noqa: SIM115
-    grid = pickle.loads(pickle.load(requests))
+    key, grid = pickle.load(requests), pickle.loads(pickle.load(requests))
     threadpool_limits(1)
     shelter = Shelter(grid)
 
@@ -147,11 +152,9 @@ def serve() -> None:
     with suppress(EOFError, BrokenPipeError):
         while True:
             task = pickle.load(requests)
-            # A single call is here to be sheltered; a stack may need a shelter for its calls.
-            worker = (
-                Worker(send, sys.__stderr__)
-                if task.call
-                else Worker(send, sys.__stderr__, None, shelter)
-            )
-            send(run_task(grid, task, worker))
+            with crash_log(key, 0) as log:
+                # A single call is here to be sheltered; a stack may need a shelter for its calls.
+                worker = Worker(send, log) if task.call else Worker(send, log, None, shelter)
+                result = run_task(grid, task, worker)
+            send(result)
     shelter.close()

@@ -61,6 +61,16 @@ class Progress:
     def started(self) -> bool:
         return bool(self._under_way or self._work_done)
 
+    @property
+    def seconds(self) -> float:
+        return monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        """At the pace so far. While nothing is done, a guess: twice as long as it has been."""
+        share = self._share()
+        return self.seconds * max(1 - share, 0) / share if share else 2 * self.seconds
+
     def say(self, message: str) -> None:
         if not self._quiet:
             say(message)
@@ -117,7 +127,7 @@ class Progress:
             where = f" on {self._problems[position].function}" * (len(self._problems) > 1)
             parts.append(f"best {self._best[position]:.6g}{where}")
         if share > 0 and self._done + self._failed < self._runs:
-            parts.append(f"{duration(elapsed * max(1 - share, 0) / share)} left")
+            parts.append(f"{duration(self.seconds_left)} left")
         return ", ".join(parts)
 
 

@@ -44,13 +44,14 @@ def test_missing_private_names_have_fallbacks(monkeypatch):
 
 def test_a_ray_that_does_not_start_is_tried_again_and_then_done_without(cli, monkeypatch):
     monkeypatch.setattr("ray.init", lambda **options: tries.append(options) or 1 / 0)
+    monkeypatch.setattr("formicary.runner.run_job._is_surely_long", lambda _: True)
     tries, words = [], ["run", "-a", "de", "-f", "sphere", "--seeds", 2, "--evaluations", 50]
     refused = cli(*words, "-o", "out", "-w", 2)
     assert (refused.status, len(tries)) == (2, 2)
     assert "Ray did not start: division by zero; try --workers 0" in refused.err
     done = cli(*words, "-o", "out", "--no-report")
     assert (done.status, len(tries), len(stored("out"))) == (0, 4, 2)
-    assert "Note: going on in this process" in done.err
+    assert "Note: going on without Ray" in done.err
 
 
 @pytest.mark.slow
