@@ -118,7 +118,8 @@ class OwnObjective(ObjectiveKind):
                 found.append(evaluation)
                 if not evaluation.constraints or all(g <= 0 for g in evaluation.constraints):
                     self._note_best(evaluation.value)
-                    if ends_run(evaluation.value):
+                    # A batch is paid for whole, and the meter may still add a penalty or noise.
+                    if not self._problem.vectorized and ends_run(evaluation.value):
                         break
                 self._pulse(self._count)
         finally:
