@@ -197,7 +197,10 @@ def test_shards_fill_one_folder_or_merge_from_several(cli):
 def test_folders_of_every_released_format_open_whole(cli, fixture):
     shutil.copytree(fixture, "old")
     runs = formicary.load("old/results")
-    assert_same_rows(runs, stored("old/results"))
+    old = stored("old/results")
+    assert_same_rows(runs[list(old)], old)
+    assert list(runs) == SCHEMA.names
+    assert (runs["violation"] == 0).all()
     assert (len(runs), runs["success"].sum()) == (36, 6)
     assert "36 of 48 runs done, 12 failed" in cli("status", "old/results").out
     assert cli("report", "old/results", "--plots", 1).status == 0
