@@ -151,7 +151,8 @@ def alive(process):
 
 
 @pytest.mark.slow
-def test_a_crash_or_a_hang_in_compiled_code_fails_only_its_own_runs():
+@pytest.mark.parametrize("workers", [[], ["-w", 2]], ids=["a child first", "Ray"])
+def test_a_crash_or_a_hang_in_compiled_code_fails_only_its_own_runs(workers):
     write(
         "model.py",
         """
@@ -180,7 +181,7 @@ def test_a_crash_or_a_hang_in_compiled_code_fails_only_its_own_runs():
         seeds = 1
         """,
     )
-    done = command("run", job, "--out", "out", "--no-report")
+    done = command("run", job, "--out", "out", "--no-report", *workers)
     assert done.returncode == 1
     assert formicary.load("out")["function"].tolist() == ["sphere"]
     assert sorted(Path("tries").read_text().split()) == ["killed"] * 2 + ["segfault"] * 2

@@ -28,7 +28,7 @@ def test_a_local_run_binds_loopback_and_contacts_nothing_else(tmp_path):
         "trace",
     ]
     write("model.py", "import time\ndef cost(x):\n    time.sleep(0.5)\n    return 0.0")
-    job = "run -a pso -f model.py:cost --box=0,1 -d 1 --seeds 2 --evaluations 24 --no-report"
+    job = "run -a pso -f model.py:cost --box=0,1 -d 1 --seeds 2 --evaluations 24 -w 2 --no-report"
     plain = {
         name: value for name, value in os.environ.items() if not re.match(r"(?i)RAY_|.*proxy", name)
     }
