@@ -191,11 +191,8 @@ def test_shards_fill_one_folder_or_merge_from_several(cli):
     assert "Copied 0 runs" in cli("merge", "all", "one", "--out", "all", "--no-report").out
 
 
-@pytest.mark.parametrize(
-    "fixture", sorted(ROOT.glob("tests/data/results-format-*")), ids=lambda path: path.name
-)
-def test_folders_of_every_released_format_open_whole(cli, fixture):
-    shutil.copytree(fixture, "old")
+def test_a_folder_of_format_1_opens_whole(cli):
+    shutil.copytree(ROOT / "tests/data/results-format-1", "old")
     runs = formicary.load("old/results")
     old = stored("old/results")
     assert_same_rows(runs[list(old)], old)
@@ -209,3 +206,15 @@ def test_folders_of_every_released_format_open_whole(cli, fixture):
         "Already done in old/results: 36 runs"
         in cli("plan", "old/job.toml", "--out", "old/results").out
     )
+
+
+def test_a_folder_of_format_2_opens_whole_and_resumes_with_nothing_repeated(cli):
+    shutil.copytree(ROOT / "tests/data/results-format-2", "old")
+    before = stored("old/results")
+    assert_same_rows(formicary.load("old/results")[list(before)], before)
+    assert (len(before), before["failed_evaluations"].sum() > 0) == (12, True)
+    assert len(formicary.evaluations("old/results").query("function == 'echo'")) == 4 * 24
+    assert "m " in cli("best", "old/results").out
+    assert cli("report", "old/results", "--plots", 0).status == 0
+    assert cli("run", "old/job.toml", "-o", "old/results", "-w", 0, "--no-report").status == 0
+    assert_same_rows(stored("old/results"), before)
