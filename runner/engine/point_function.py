@@ -17,6 +17,7 @@ from ..grid.calling import is_scipys, listed_constraints
 from ..grid.problems import GridProblem
 from ..usercode.command import Command, Point
 from ..usercode.origin import describe
+from ..usercode.reads import Reads
 from .constraints import from_scipy, numbers_of
 from .returned_values import BadValueError, BatchReader, number_of
 from .time_limit import CallTimeout, call_limit, timed_out
@@ -110,7 +111,8 @@ class PointFunction:
             from .program import run_program
 
             values = by_name(self._problem.variables, x) or {"x": Point(x.tolist())}
-            value, *constraints = run_program(self._command, values, self._timeout)
+            with Reads():  # the files of its fresh folder are ours, and no input
+                value, *constraints = run_program(self._command, values, self._timeout)
         else:
             value, constraints = self._function(x.copy()), []
             value = value if type(value) is float else number_of(value, self._subject)

@@ -43,8 +43,12 @@ def files_seen(code: Code, code_id: str) -> CodeRecord:
     main = code.members[0]
     for reads in (member.reads for member in code.members):
         record.inputs |= {_named(main, p): d for p, d in reads.inputs.items() if p not in known}
-        record.outputs += sorted(_named(main, path) for path in reads.outputs)
-        record.recent += sorted(_named(main, path) for path in reads.recent)
+        # Scratch files that are gone can matter no more, and there may be new ones for each call.
+        lasting = {
+            p for p in reads.outputs | reads.recent if p in reads.inputs or os.path.exists(p)
+        }
+        record.outputs += sorted(_named(main, path) for path in reads.outputs & lasting)
+        record.recent += sorted(_named(main, path) for path in reads.recent & lasting)
     return record
 
 

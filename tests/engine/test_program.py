@@ -61,6 +61,7 @@ echo log; echo $1 -$(cat mesh/k.txt)"""
     assert json.loads(run["best_variables"]) == {"span": run["best_f"], "metal": hostile}
     assert run["best_constraints"].tolist() == [-7]
     assert len(formicary.evaluations("out")) == 4
+    assert not any("formicary-call" in path.read_text() for path in Path("out/code").iterdir())
 
 
 def test_a_box_is_given_as_x_and_an_edit_to_the_program_makes_new_runs():
