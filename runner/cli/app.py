@@ -9,7 +9,7 @@ import typer
 
 from ..errors import FormicaryError
 from ..version import build
-from . import authoring, clusters, results, running
+from . import authoring, clusters, results, running, showing
 from .options import BAD_INPUT, Verbose, check_one_value_a_flag
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ app.command()(results.report)
 app.command()(results.best)
 app.command()(results.merge)
 app.command()(results.export)
+app.command()(showing.show)
 app.command("list")(authoring.list_names)
 app.command()(authoring.init)
 app.command()(authoring.check)
