@@ -4,10 +4,12 @@ import io
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import LogFormatter
 from PIL import Image
 
 from ...algorithms.core.arena import Array
@@ -70,11 +72,18 @@ def _draw_box(axes: Axes, problem: GridProblem, view: Array) -> None:
         axes.set(**{f"{side}label": (variable and variable.name) or f"x{index + 1}"})
         if variable and variable.log:
             axes.set(**{f"{side}scale": "log"})
+            _plain_numbers(getattr(axes, f"{side}axis"))
         if variable and variable.choices:
             names = list(map(str, variable.choices))
             getattr(axes, f"{side}axis").set_ticks(range(len(names)), names)
         if high > low:
             axes.set(**{f"{side}lim": (low, high)})
+
+
+def _plain_numbers(axis: Axis) -> None:
+    """A log axis labels itself with formulas, which the house style would print as source."""
+    axis.set_major_formatter(LogFormatter())
+    axis.set_minor_formatter(LogFormatter())
 
 
 def _caption(frame: Frame) -> str:
@@ -91,7 +100,9 @@ def _still(figure: Figure, axes: Axes, frames: list[Frame]) -> None:
     ages = np.concatenate([[frame.evaluations] * len(frame.points) for frame in frames])
     norm = LogNorm(frames[0].evaluations, frames[-1].evaluations + 1)
     dots = axes.scatter(points[:, 0], points[:, 1], 10, ages, cmap="autumn_r", norm=norm)
-    figure.colorbar(dots, ax=axes, label="evaluations", fraction=0.06)
+    axes.set_position((0.13, 0.16, 0.7, 0.73))
+    bar = figure.colorbar(dots, figure.add_axes((0.85, 0.16, 0.025, 0.73)), label="evaluations")
+    _plain_numbers(bar.ax.yaxis)
     path = np.array([frame.best_x for frame in frames])
     axes.plot(*path.T, "*-", color=BEST, lw=1, ms=12, markevery=[-1], label="best so far")
     axes.set_title(_caption(frames[-1]))

@@ -67,6 +67,7 @@ def test_named_variables_make_a_gif_and_a_still(cli):
     with Image.open("a.gif") as image:
         assert image.n_frames > 1
     assert "steel" in Path("a.svg").read_text()
+    assert "mathdefault" not in Path("a.svg").read_text()
 
 
 @pytest.mark.parametrize(
