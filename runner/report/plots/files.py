@@ -37,10 +37,12 @@ def small_font() -> Iterator[Path]:
 def saved(figure: Figure, font: Path) -> tuple[bytes, bytes]:
     """The figure as SVG and as PDF. `font` is from `small_font`."""
     svg, pdf = io.BytesIO(), io.BytesIO()
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)  # with an engine, each `savefig` draws everything twice
     figure.savefig(
         svg, format="svg", metadata={"Date": None, "Creator": None, "Type": None, "Format": None}
     )
-    figure.set_layout_engine(None)  # the layout is done; an engine would draw everything twice
     texts = figure.findobj(Text)
     if all(COMMON.issuperset(text.get_text()) for text in texts):
         for text in texts:
