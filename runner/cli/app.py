@@ -1,5 +1,7 @@
 """The `formicary` command."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -64,6 +66,10 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Arrow's default allocator keeps far more than a driver ever holds at once.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    if sys.argv[1:2] == ["report"]:
+        # Imports and plots make many objects that live on, and looking through them is slow.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         check_one_value_a_flag(sys.argv[1:])
         app(prog_name="formicary")
