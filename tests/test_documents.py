@@ -75,7 +75,14 @@ def test_init_writes_a_job_that_runs_and_overwrites_nothing(cli):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "python") + blocks(p, "toml")], ids=lambda p: p.name
+    "page",
+    [
+        page
+        for page in PAGES
+        # test_tutorials.py runs the tutorials, whose code needs the commands between its blocks.
+        if blocks(page, "python") + blocks(page, "toml") and not page.name.startswith("tutorial-")
+    ],
+    ids=lambda page: page.name,
 )
 def test_printed_code_runs_and_printed_jobs_load(page):
     script = ""

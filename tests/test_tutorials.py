@@ -1,0 +1,109 @@
+"""The tutorials, followed block by block, print what they show."""
+
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import formicary
+from tests.support import BIN, ROOT, start, tool, wait_for, write
+
+METHOD = ROOT / "docs/tutorial-method.md"
+SIMULATOR = ROOT / "docs/tutorial-simulator.md"
+NOTEBOOK = ROOT / "examples/tutorial_method.ipynb"
+NUMBER = r"-?\d[\d.]*(e[-+]?\d+)?"
+# Lines that depend on the path of a search or on rounding, which differ between processors.
+VARYING = re.compile(
+    rf"\| (cec2022_|win/|mean rank)|1/1 runs|  best value|    \w+ = |  constraint|{NUMBER} -"
+    r"|python3 ended|(aluminium|copper)? +\d+ +\d"
+)
+
+
+@pytest.fixture(autouse=True)
+def _this_environment_first(monkeypatch):
+    monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
+
+
+def blocks(page):
+    return re.findall(r"```(\w+)\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+def printed_by(words):
+    done = subprocess.run(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
+def printed_until_ctrl_c(words):
+    # A test that was started in the background would hand down an ignored SIGINT.
+    process = start(*words[1:], preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    wait_for(lambda: any(p.is_file() for p in Path().glob("results/*/journal/**/*")), "a journal")
+    process.send_signal(signal.SIGINT)
+    printed = "".join(process.communicate(timeout=60))
+    assert process.returncode == 130, printed
+    return printed
+
+
+def follow(page):
+    """Saves the named blocks, runs the others, and gives all that they printed."""
+    steps, transcript = blocks(page), ""
+    for (language, code), (next_language, shown) in zip(steps, [*steps[1:], ("", "")], strict=True):
+        if named := re.match(r"[#%] (\w+\.\w+)\n", code):
+            write(named[1], code)
+        elif language in ("sh", "python"):
+            words = shlex.split(code) if language == "sh" else [sys.executable, "-c", code]
+            shown = shown if next_language == "text" else ""
+            printed = (printed_until_ctrl_c if "Interrupted." in shown else printed_by)(words)
+            fixed = [line for line in shown.splitlines() if not VARYING.match(line)]
+            assert set(fixed) - {"..."} <= set(printed.splitlines()), printed
+            transcript += printed
+    return transcript
+
+
+@pytest.mark.slow
+def test_the_method_tutorial_ends_in_an_article():
+    transcript = follow(METHOD)
+    assert len(re.findall(r"^\| cec2022_f\d \| .+ \| .+ \|$", transcript, re.MULTILINE)) == 4
+    assert len(formicary.load("results/study")) == 80
+    for _ in range(2):
+        log = printed_by([tool("pdflatex"), "-interaction=nonstopmode", "article.tex"])
+    assert "undefined" not in log
+    assert Path("article.pdf").stat().st_size > Path("convergence.pdf").stat().st_size
+
+
+@pytest.mark.slow
+def test_the_simulator_tutorial_resumes_and_ends_feasible():
+    shutil.copytree(ROOT / "examples", "examples")
+    transcript = follow(SIMULATOR)
+    best = float(re.search(r"best value: (\S+)", transcript)[1])
+    calls = formicary.evaluations("results/heat-sink")
+    assert 45.99 < best < 129.6  # between the optimum and the first try
+    assert best == calls.loc[calls["violation"] == 0, "value"].min()
+    assert "python3 ended with exit status 1" in transcript
+
+
+@pytest.mark.slow
+def test_the_notebook_runs():
+    import nbformat
+    from nbclient import NotebookClient
+
+    notebook = nbformat.read(NOTEBOOK, as_version=4)
+    NotebookClient(notebook, timeout=240).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert printed.count("  ok  ") == 8
+    assert "\n80 runs\n" in printed
+    assert r"\label{tab:paper}" in printed
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+
+
+def test_the_simulator_tutorial_shows_the_job_that_it_runs():
+    shown = tomllib.loads(dict(blocks(SIMULATOR))["toml"])
+    assert shown == tomllib.loads((ROOT / "examples/heat_sink.toml").read_text())
