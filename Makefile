@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow test-cluster test-all test-docker lint install compose bench
+.PHONY: demo test test-slow test-cluster test-all test-docker lint install compose bench docs
 
 demo: .venv/.installed
 	$(BIN)/formicary run quickstart
@@ -38,6 +38,10 @@ lint: .venv/.installed-dev
 
 install: .venv/.installed-dev
 
+# The manual as a site with search, in site/. `.venv/bin/mkdocs serve` shows it.
+docs: .venv/.installed-docs
+	$(BIN)/mkdocs build --strict
+
 # Brings the stack up with a new token, runs JOB into ./results, and takes the stack down.
 # `up --exit-code-from driver` would not do: it stops the job when any container exits.
 compose:
@@ -58,11 +62,15 @@ $(BIN)/python:
 	$(BIN)/pip install -q -e '.[cec]'
 	touch $@
 
+.venv/.installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e '.[docs]'
+	touch $@
+
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e '.[dev]'
 	@# mealpy asks for an old NumPy, and runs on ours.
 	$(BIN)/pip install -q --no-deps 'mealpy>=3.0.3,<4'
-	touch $@ .venv/.installed
+	touch $@ .venv/.installed .venv/.installed-docs
 
 .venv-peers/.installed: benchmarks/peers.txt
 	$(PYTHON) -m venv .venv-peers
