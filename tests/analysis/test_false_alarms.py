@@ -62,6 +62,7 @@ def test_across_problems_where_a_function_repeats_its_luck_in_every_dimension():
     cells = pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
     cells = cells.assign(algorithm=cells["method"].astype(str), problem=cells.index // 4)
     cells = cells.assign(dimension=2, scenario="standard", runs=1, top=False, objection="")
+    cells["infeasibility"] = 0.0
     for _ in range(trials):
         cells["mean_error"] = errors(rng, (10, 4))[cells["plain_function"], cells["method"]]
         cells["rank"] = cells.groupby("problem")["mean_error"].rank()
