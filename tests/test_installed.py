@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sysconfig
+import tomllib
 import venv
 import zipfile
 from pathlib import Path
@@ -20,6 +21,14 @@ def succeed(*words, **options):
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def test_pyproject_lists_every_package():
+    """An editable install finds a package that is not listed, and a wheel leaves it out."""
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = {path.parent for name in SOURCES for path in (ROOT / name).rglob("*.py")}
+    found = {".".join(("formicary", *folder.relative_to(ROOT).parts)) for folder in folders}
+    assert set(listed) == {"formicary", *found}
 
 
 @pytest.mark.parametrize(
