@@ -11,7 +11,7 @@ from ...algorithms.core.arena import Array, Integers
 
 
 class Reason(IntEnum):
-    """Why a run ended. The lower-problem name is its `stop_reason`."""
+    """Why a run ended. The lower-case name is its `stop_reason`."""
 
     RUNNING = 0
     TARGET = 1
