@@ -31,6 +31,13 @@ def squares(x: Array) -> Array:
     return np.einsum("...i,...i->...", x, x)
 
 
+def leading_squares(x: Array) -> Array:
+    """`squares(x[..., :-1])`. It squares before it slices, which is faster on short rows."""
+    if x.shape[-1] - 1 <= SHORT_AXIS:
+        return total((x * x)[..., :-1])
+    return squares(x[..., :-1])
+
+
 def fourth(x: Array) -> Array:
     """x**4, at a twentieth of the cost of `power`."""
     result = x * x

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..benchmark import Array, Benchmark
-from ..kernels import fourth, indices, squares, total
+from ..kernels import fourth, indices, leading_squares, squares, total
 
 
 def ellipsoid(x: Array) -> Array:
@@ -19,8 +19,12 @@ def tablet(x: Array) -> Array:
 
 
 def rosenbrock(x: Array) -> Array:
-    head, tail = x[..., :-1], x[..., 1:]
-    return 100 * squares(head * head - tail) + squares(head - 1)
+    """The sum of 100 (x_i² - x_i+1)² + (x_i - 1)², for all i but the last."""
+    # All points in one long row: arithmetic on slices of short rows is several times slower.
+    flat = x.reshape(-1)
+    valley = flat * flat
+    valley[:-1] -= flat[1:]
+    return 100 * leading_squares(valley.reshape(x.shape)) + leading_squares(x - 1)
 
 
 def zakharov(x: Array) -> Array:
