@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.algorithm import Algorithm, Footprint, parameter, population
 from ..core.arena import Arena, Array
-from ..core.arrays import Entries, keep_better, pick, spread, unstack
+from ..core.arrays import Entries, keep_better, pick, pull, spread, unstack
 
 
 @dataclass
@@ -66,9 +66,11 @@ class PSO(Algorithm):
         r1, r2 = unstack(arena.random.uniform(2, self.particles, arena.dimension))
 
         w = (w_max - w_min) * max(1 - arena.iteration / swarm.horizon, 0) + w_min  # eq. 4
-        v = w * v + c1 * (r1 * (p - x)) + c2 * (r2 * (g - x))  # eq. 2
-        swarm.velocity = v.clip(-swarm.top_speed, swarm.top_speed, out=v)
-        swarm.x += swarm.velocity  # eq. 3
+        v *= w  # eq. 2: v = w v + c1 r1 (p - x) + c2 r2 (g - x)
+        v += pull(c1, r1, p, x)
+        v += pull(c2, r2, g, x)
+        v.clip(-swarm.top_speed, swarm.top_speed, out=v)
+        x += v  # eq. 3
         bounce(swarm, arena)
 
     def remember(self, swarm: Swarm, values: Array) -> None:

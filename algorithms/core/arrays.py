@@ -65,7 +65,7 @@ class Entries:
     """The few entries where a mask is true. Faster than indexing with the mask each time."""
 
     def __init__(self, mask: Mask) -> None:
-        self.positions = np.flatnonzero(mask)
+        self.positions = mask.ravel().nonzero()[0]
 
     def of(self, array: Array) -> Array:
         """`array[mask]`."""
@@ -138,6 +138,14 @@ def scaled_difference(weight: Array, fresh: Array, other: Array) -> Array:
     fresh -= other
     fresh *= weight[..., None]
     return fresh
+
+
+def pull(strength: float, chance: Array, toward: Array, x: Array) -> Array:
+    """`strength * (chance * (toward - x))`, with one temporary array in place of three."""
+    result = toward - x
+    result *= chance
+    result *= strength
+    return result
 
 
 def store_rows(kept: Array, places: Integers, new: Array, where: Mask) -> None:
