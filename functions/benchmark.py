@@ -206,6 +206,11 @@ class Problem:
         return self.benchmark.maximize
 
     @property
+    def sign(self) -> float:
+        """The factor that makes lower values the better ones."""
+        return -1.0 if self.maximize else 1.0
+
+    @property
     def bounds(self) -> Array:
         """The default box, one (lower, upper) row a coordinate."""
         return np.array(np.broadcast_to(self.benchmark.box, (self.dimension, 2)), dtype=float)

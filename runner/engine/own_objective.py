@@ -61,7 +61,7 @@ class OwnObjective(ObjectiveKind):
         self._function = PointFunction(problem, calls.crash_log)
         self._warnings: Any = np.geterr()  # methods run with NumPy's warnings off; this does not
         self._runs = [_Run(position, self._journal(seed)) for position, seed in enumerate(seeds)]
-        self._sign, self._count = -1.0 if problem.definition.maximize else 1.0, 0
+        self._sign, self._count = problem.definition.sign, 0
 
     def values(self, points: Array, wanted: Mask | None, meter: Meter) -> Batch:
         """A run may end part of the way through: at its target, on an error, or out of time."""

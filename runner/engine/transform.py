@@ -22,7 +22,7 @@ class TransformedProblem:
 
     def __init__(self, problem: GridProblem, seeds: Sequence[int]) -> None:
         definition = problem.definition
-        self._benchmark = definition.benchmark
+        self._benchmark, self._sign = definition.benchmark, definition.sign
         self._own_box = (definition.lower, definition.upper) if self._benchmark.box_only else None
         self.instances = instances = instances_of(definition, seeds)
         known = np.array([instance.optimum for instance in instances], dtype=float)
@@ -60,7 +60,7 @@ class TransformedProblem:
         # gets the value at the nearest wall, made worse by its squared distance from that wall.
         inside = x.clip(*self._own_box)
         penalty = squared_norm(x - inside)
-        return inside, -penalty if self._benchmark.maximize else penalty
+        return inside, self._sign * penalty
 
     def adjust(self, values: Array, penalty: Array | None, evaluated: Mask | None) -> Array:
         """The objective's values, with the penalty and the noise."""

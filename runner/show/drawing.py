@@ -32,7 +32,7 @@ def picture(
         figure = Figure(figsize=(6, 5.4), dpi=100)
         axes = figure.add_axes((0.13, 0.16, 0.83, 0.73))
         figure.suptitle(title, x=0.13, ha="left", fontsize=11)
-        _draw_landscape(axes, land, problem.definition.maximize)
+        _draw_landscape(axes, land, problem.definition.sign)
         _draw_box(axes, problem, view)
         if kind == "gif":
             first, *rest = _animation(figure, axes, frames)
@@ -45,12 +45,12 @@ def picture(
     return file.getvalue()
 
 
-def _draw_landscape(axes: Axes, land: Landscape, maximize: bool) -> None:
+def _draw_landscape(axes: Axes, land: Landscape, sign: float) -> None:
     """Each shade covers the same area, so that the contours suit values of any scale."""
     known = np.isfinite(land.values)
     if min(land.values.shape) < 2 or not known.any():
         return
-    costs = -land.values if maximize else land.values
+    costs = sign * land.values
     ranks = np.sort(costs[known]).searchsorted(costs) / known.sum()
     levels = np.linspace(0, 1, 13)
     axes.contourf(land.x, land.y, np.where(known, ranks, np.nan), levels, cmap=SHADES)

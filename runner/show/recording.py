@@ -60,7 +60,7 @@ class _Recorder:
         self.algorithm: Any = None
         self._arena: Any = None
         self._variables = problem.variables
-        self._sign = -1.0 if problem.definition.maximize else 1.0
+        self._sign = problem.definition.sign
         self._frames: list[Frame] = []
         self._batches: list[Array] = []  # of the open frame
         self._number = self._iteration = self._count = self._open_points = 0
