@@ -19,6 +19,7 @@ from .landscape import Landscape
 from .recording import Frame
 
 POINTS, BEST, BOX = "#D55E00", "#000000", "#7B1FA2"
+INFEASIBLE = (0.3, 0.3, 0.3, 0.4)
 SHADES = LinearSegmentedColormap.from_list("better to worse", ["#5B9BCB", "#C6DDEE", "#FFFFFF"])
 FIRST_FRAME_MS, FRAME_MS, LAST_FRAME_MS = 900, 200, 2000
 
@@ -55,7 +56,8 @@ def _draw_landscape(axes: Axes, land: Landscape, sign: float) -> None:
     levels = np.linspace(0, 1, 13)
     axes.contourf(land.x, land.y, np.where(known, ranks, np.nan), levels, cmap=SHADES)
     if land.infeasible.any():
-        axes.contourf(land.x, land.y, 1.0 * land.infeasible, [0.5, 1.5], colors="0.3", alpha=0.4)
+        axes.contourf(land.x, land.y, 1.0 * land.infeasible, [0.5, 1.5], colors=[INFEASIBLE])
+        axes.fill([], [], color=INFEASIBLE, linewidth=0, label="infeasible")  # for the legend
 
 
 def _draw_box(axes: Axes, problem: GridProblem, view: Array) -> None:
@@ -92,7 +94,7 @@ def _caption(frame: Frame) -> str:
 
 
 def _legend(figure: Figure) -> None:
-    figure.legend(loc="lower center", ncols=4)
+    figure.legend(loc="lower center", ncols=5, columnspacing=1, handletextpad=0.5)
 
 
 def _still(figure: Figure, axes: Axes, frames: list[Frame]) -> None:

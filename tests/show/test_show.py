@@ -88,3 +88,26 @@ def test_an_iteration_of_many_batches_is_one_frame():
     frames = record(*cell_of("araco", "rastrigin", "outside", 2000), 0)
     assert [frame.iteration for frame in frames] == [1, 2, 3]
     assert sum(len(frame.points) for frame in frames) == 2000
+
+
+def test_the_best_of_each_frame_is_the_highest_feasible_value():
+    def height(x):
+        return float(x.sum())
+
+    def limits(x):
+        return [x[0] - 0.25]
+
+    entry = {"name": height, "box": [0, 1], "maximize": True, "constraints": limits}
+    method, problem = cell_of("de", entry)
+    frames = record(method, problem, 0)
+    points = np.concatenate([frame.points for frame in frames])
+    for frame in frames:
+        assert frame.best_f == max(x.sum() for x in points[: frame.evaluations] if x[0] <= 0.25)
+    land = survey(problem, 0, problem.full_box, 11)
+    np.testing.assert_array_equal(land.infeasible, [land.x > 0.25] * 11)
+
+
+@pytest.mark.parametrize(("function", "named"), [("three_bar_truss", True), ("branin", False)])
+def test_the_legend_names_an_infeasible_region(cli, function, named):
+    assert cli("show", "-a", "de", "-f", function, "--evaluations", 60, "-o", "a.svg").status == 0
+    assert ("infeasible" in Path("a.svg").read_text()) == named
