@@ -8,7 +8,7 @@ import json
 import time
 import uuid
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from .calls import Entry
@@ -39,31 +39,39 @@ class Journals:
     def read(self, key: str) -> list[Entry]:
         """Each call once, in the order of the run. Of two tries at one call, the later counts."""
         entries = {}
-        for name in self._files.get(key, ()):
-            for line in (self._folder.read(name) or b"").splitlines():
-                with suppress(ValueError, TypeError, KeyError):  # a damaged call is made again
-                    call = json.loads(line)
-                    call |= {"x": tuple(call["x"]), "constraints": tuple(call["constraints"])}
-                    entries[call["number"], call["x"]] = Entry(**call)
+        for line in self._lines(key):
+            with suppress(ValueError, TypeError, KeyError):  # a damaged call is made again
+                call = json.loads(line)
+                call |= {"x": tuple(call["x"]), "constraints": tuple(call["constraints"])}
+                entries[call["number"], call["x"]] = Entry(**call)
         return sorted(entries.values(), key=lambda entry: entry.number)
 
-    def append(self, key: str, entries: Sequence[Entry], durable: bool = False) -> None:
+    def append(self, key: str, entries: Sequence[Entry]) -> None:
         """They outlast a killed process. Only slow calls are worth a sync against a power cut."""
-        name = f"{JOURNAL}/{key}_{time.time_ns():020d}-{uuid.uuid4().hex[:8]}.jsonl"
-        lines = "".join(json.dumps(entry._asdict()) + "\n" for entry in entries)
-        self._folder.write(
-            name, lines.encode(), durable or any(entry.seconds > 0.1 for entry in entries)
-        )
-        self._files[key].append(name)
+        self._write(key, map(_line, entries), any(entry.seconds > 0.1 for entry in entries))
 
     def complete(self, key: str, entries: Sequence[Entry]) -> None:
         """Add a run's last calls, and join all its files into one."""
         pieces = list(self._files[key])
-        calls = {(entry.number, entry.x): entry for entry in (*self.read(key), *entries)}
-        self.append(key, sorted(calls.values(), key=lambda entry: entry.number), durable=True)
+        # Joined as text, since parsing and writing each call again would triple a journal's cost.
+        latest_first = dict.fromkeys(reversed([*self._lines(key), *map(_line, entries)]))
+        self._write(key, reversed(latest_first), durable=True)
         for name in pieces:
             self._folder.remove(name)
         del self._files[key][: len(pieces)]
+
+    def _lines(self, key: str) -> Iterator[bytes]:
+        for name in self._files.get(key, ()):
+            yield from (self._folder.read(name) or b"").splitlines()
+
+    def _write(self, key: str, lines: Iterable[bytes], durable: bool) -> None:
+        name = f"{JOURNAL}/{key}_{time.time_ns():020d}-{uuid.uuid4().hex[:8]}.jsonl"
+        self._folder.write(name, b"".join(line + b"\n" for line in lines), durable)
+        self._files[key].append(name)
+
+
+def _line(entry: Entry) -> bytes:
+    return json.dumps(entry._asdict()).encode()
 
 
 def copy_journals(source: ResultFolder, out: ResultFolder) -> None:
