@@ -1,6 +1,6 @@
-"""Local descent in the integers and choices, with the continuous variables fitted at each step."""
+"""Local descent in the integers and choices, in turn with fits of the continuous variables."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -9,26 +9,67 @@ from ..core.arena import Array
 from .cube import Cube, Point, Stage
 from .local import Descent
 
+Trial = Generator[None, None, Point]  # a stage that ends with its best point
+
 FEW_LEVELS = 6  # these may be choices without an order, so every value is a neighbour
 
 
 def descend_levels(cube: Cube, start: Array, until: float) -> Stage:
-    """Move to the first better neighbour, and on in its direction, until none is better."""
-    seen = {_levels_of(cube, start)}
+    """Move to better neighbours until none is better.
 
-    def fit(x: Array) -> Descent:
-        seen.add(_levels_of(cube, x))
-        return Descent(cube, x)
+    A neighbour costs one evaluation as it is, and many with its continuous variables fitted. So
+    the moves that gain without a fit come first.
+    """
+    if not cube.levels.any():
+        yield from Descent(cube, start).run(until)
+        return
 
-    allowance = 40 * (cube.dimension + 1)
-    here: Point = yield from fit(start).run(until)
-    moves = _moves(cube)
-    while (move := next(moves, None)) is not None and cube.spent < until:
-        while _levels_of(cube, x := (here.x + move).clip(0, 1)) not in seen:
-            there = yield from fit(x).run(min(until, cube.spent + allowance), here.score)
+    def as_it_is(x: Array, rival: float) -> Trial:
+        score = float(cube.scores(x[None])[0])
+        yield
+        return Point(x, score)
+
+    def fitted(x: Array, rival: float) -> Trial:
+        allowance = 40 * (cube.dimension + 1)
+        return Descent(cube, x).run(min(until, cube.spent + allowance), rival)
+
+    def walk(here: Point) -> Trial:
+        seen = {_levels_of(cube, here.x)}
+        while (there := (yield from _advance(cube, here, until, as_it_is, seen))) is not here:
+            here = there
+        return here
+
+    here = yield from walk((yield from as_it_is(start, np.inf)))
+    if cube.levels.all():
+        return
+    seen: set[bytes] = set()  # the levels that have had their fit
+    while cube.spent < until:
+        if (levels := _levels_of(cube, here.x)) not in seen:
+            seen.add(levels)
+            here = yield from Descent(cube, here.x).run(until)
+        there = yield from walk(here)
+        if there is here:
+            there = yield from _advance(cube, here, until, fitted, seen)
+        if there is here:
+            return
+        here = there
+
+
+def _advance(
+    cube: Cube, here: Point, until: float, judge: Callable[[Array, float], Trial], seen: set[bytes]
+) -> Trial:
+    """Go to the first better neighbour, and on in its direction. `here` itself if there is none."""
+    start = here
+    for move in _moves(cube):
+        while cube.spent < until and _levels_of(cube, x := (here.x + move).clip(0, 1)) not in seen:
+            seen.add(_levels_of(cube, x))
+            there = yield from judge(x, here.score)
             if there.score >= here.score:
                 break
-            here, move, moves = there, 2 * move, _moves(cube)
+            here, move = there, 2 * move
+        if here is not start:
+            break
+    return here
 
 
 def _moves(cube: Cube) -> Iterator[Array]:

@@ -16,6 +16,7 @@ CENTRAL_BELOW = 1e-6  # after so short a move, forward differences are too inexa
 SETTLED = 1e-11
 MARGIN = 1e-10  # SLSQP ends on either side of a constraint, so it aims this far inside
 REACH = 1000.0  # the first step's length: SLSQP corrects a long one sooner than a short one
+OUT_OF_REACH = 0.1  # a step that changes the value by this share of its lag will not catch up
 FAILED = 1e6  # a failed point's scaled value, which makes the line search step back
 
 
@@ -51,6 +52,7 @@ class Descent:
         scale, origin = np.where(norms > 0, norms, 1), np.zeros(len(norms))
         scale[0] /= 1 if self.cube.constrained else REACH
         origin[0], scores, answer = self.outputs(x)[0], [self.best.score], None
+        value = origin[0]  # at the last iterate, feasible or not
         with closing(Turns(self.solve)) as solver:
             while (request := solver.next_request(answer)) and self.cube.spent < until:
                 wants_slopes, at = request
@@ -63,6 +65,10 @@ class Descent:
                 if move := np.abs(at - x).max():
                     scores.append(self.best.score)
                     if move < SETTLED or not np.isfinite(values).all() or self.lags(scores, rival):
+                        return
+                    before, value = value, self.outputs(at)[0]
+                    settles_behind = abs(before - value) < OUT_OF_REACH * (value - rival)
+                    if self.cube.constrained and settles_behind:
                         return
                     self.central |= move < CENTRAL_BELOW
                     yield

@@ -85,9 +85,11 @@ def _continuous(cube: Cube, budget: int) -> Stage:
 def _restricted(cube: Cube, budget: int) -> Stage:
     """With constraints, integers or choices: descents, L-SHADE, and descents again."""
     n, start = cube.dimension, cube.spent - 1
-    yield from _refine(cube, start + max(0.2 * budget, min(0.5 * budget, 100 * n)))
+    yield from _refine(cube, start + max(0.2 * budget, min(0.9 * budget, 100 * n)))
+    refined = cube.best
     yield from _restarts(cube, cube.spent + 0.15 * budget)
-    yield from _refine(cube, cube.spent + 0.1 * budget)
+    if cube.best is not refined:
+        yield from _refine(cube, cube.spent + 0.1 * budget)
     until = start + 0.85 * budget
     members = int(np.clip((until - cube.spent) / 40, 6, 18 * n))
     yield from run_method(cube, LSHADE(members), until)

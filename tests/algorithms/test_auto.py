@@ -1,5 +1,6 @@
 import threading
 import time
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -98,3 +99,28 @@ def test_choices_and_integers_are_searched_with_a_range():
         "width": (0, 2),
     }
     assert minimize(cost, variables, "auto", evaluations=600, seed=0).fun < 1e-10
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_integers_move_without_a_fit_where_that_gains(seed):
+    def cost(x):
+        return sphere(x - [31, -17, 8, 0.3, 0.7])
+
+    whole = [True] * 3 + [False] * 2
+    assert minimize(cost, [(-50, 50)] * 5, "auto", 200, seed=seed, integrality=whole).fun < 1e-8
+
+
+def test_the_fit_of_a_hopeless_choice_ends_early():
+    calls = []
+
+    def cost(a, b, metal):
+        calls.append(metal)
+        return a + b + {"tin": 0, "gold": 1000}[metal]
+
+    def limits(a, b, metal):
+        return [1 - a * b * {"tin": 1, "gold": 3}[metal]]
+
+    variables = {"a": (0.1, 5), "b": (0.1, 5), "metal": {"choices": ["tin", "gold"]}}
+    found = minimize(cost, variables, "auto", evaluations=100, seed=0, constraints=limits)
+    assert found.fun == pytest.approx(2)
+    assert 3 < max(len(list(same)) for metal, same in groupby(calls) if metal == "gold") <= 10
