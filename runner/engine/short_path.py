@@ -37,9 +37,10 @@ class ShortPath:
         plain = not (benchmark.noise or benchmark.constraints or benchmark.variables)
         return runs == 1 and plain and not problem.code and not problem.stop.seconds
 
-    def __call__(self, x: Array) -> float | None:
+    def evaluate(self, x: Array) -> float | None:
         point = x.tolist()
-        if min(point) < self._low or max(point) > self._high:
+        in_order = sorted(point)  # quicker than `min` and `max`, which do not specialize on floats
+        if in_order[0] < self._low or in_order[-1] > self._high:
             point = self._clip(x).tolist()
         total = sum(point)
         if total != total:  # the long path says what is wrong with a NaN
