@@ -43,10 +43,15 @@ def single_calls() -> Iterator[Line]:
             formicary.run(job, folder, workers=0, report=False, quiet=True)
         return found[0]
 
-    for number in (1, 15):
+    by_function = []
+    for number in range(1, 25):
         direct = ioh.get_problem(number, 1, DIMENSION)
-        pairs = side_by_side(partial(metered, f"bbob_f{number}"), partial(each_call, direct), 5)
-        yield ratio_line(f"An own method's call of BBOB f{number}, against `ioh`", pairs, 0.4)
+        pairs = side_by_side(partial(metered, f"bbob_f{number}"), partial(each_call, direct))
+        by_function.append(sorted(pairs, key=lambda pair: pair[1] / pair[0])[1])
+    what = "An own method's call against `ioh`"
+    yield ratio_line(f"{what}: the median BBOB function", by_function, 0.4)
+    for number in (1, 15):
+        yield ratio_line(f"{what}: f{number}", [by_function[number - 1]], 0.4)
     problem = formicary.function("rastrigin", DIMENSION)
     pairs = side_by_side(partial(each_call, problem), partial(each_call, rastrigin), 5)
     yield ratio_line('A call of `function("rastrigin")`, against the NumPy formula', pairs, 0.5)
@@ -69,10 +74,11 @@ def rosenbrock() -> Iterator[Line]:
     """The rows where our function has no advantage, and the one seed where stacking has none."""
     for function, dimension, runs in (
         *(("rosenbrock", size, 25) for size in (3, 15, 60)),
+        *(("rosenbrock", size, 100) for size in (3, 15)),
         ("rastrigin", 10, 1),
     ):
         shape = {"dimension": dimension, "runs": runs, "evaluations": 20_000, "function": function}
         pairs = side_by_side(
-            partial(ours, "pso", **shape), partial(peer, "pygmo_pso", particles=10, **shape), 5
+            partial(ours, "pso", **shape), partial(peer, "pygmo_pso", particles=10, **shape), 11
         )
         yield ratio_line(f"`pso`, {function}, {dimension}-D, {runs} seeds, against pygmo", pairs, 1)
