@@ -1,11 +1,13 @@
 """With identical methods, no family of tests finds a difference more often than its level."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from formicary.runner.analysis import families, statistics
+from formicary.runner.analysis import bias, families, statistics
 from formicary.runner.analysis.across import AcrossProblems
 from formicary.runner.analysis.settings import Settings
 
@@ -74,3 +76,39 @@ def test_across_problems_where_a_function_repeats_its_luck_in_every_dimension():
         ]
     for count in alarms:
         assert_within_level(count, trials)
+
+
+@pytest.mark.parametrize("solved", [False, True], ids=["by error", "by evaluations"])
+def test_the_bias_audit_on_methods_that_do_not_care_where_the_optimum_is(solved):
+    methods, functions, seeds = 400, 8, 9
+    levels = {"method": range(methods), "function": range(functions), "shifted": [False, True]}
+    cells = pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
+    cells = cells.assign(
+        algorithm=cells["method"].astype(str),
+        plain_function=cells["function"],
+        problem=cells.index % (2 * functions),
+        scenario=np.where(cells["shifted"], "shifted", "standard"),
+        rotated=False,
+        **dict.fromkeys(["dimension", "box", "bounds", "stop", "seeding"], 0),
+    )
+    # Runs spread over 12 decades, so a loss that is significant by chance is mostly large too.
+    runs = 10 ** np.random.default_rng(0).uniform(0, 12, (len(cells), seeds))
+    medians = np.median(runs, axis=1)
+    summary = pd.DataFrame(
+        {
+            "median_error": 0.0 if solved else medians,
+            "success_rate": float(solved),
+            "median_evaluations_to_target": medians if solved else np.nan,
+        }
+    )
+    comparison = SimpleNamespace(
+        cells=cells,
+        samples=dict(enumerate(runs)),
+        tolerance=pd.Series(1e-8, cells.index),
+        settings=SETTINGS,
+    )
+    by_problem = bias.bias_by_problem(comparison, summary)
+    assert by_problem["p_holm"].notna().all()
+    verdicts = bias.bias_by_method(by_problem)["verdict"]
+    assert len(verdicts) == methods
+    assert_within_level((verdicts == bias.BIASED).sum(), methods)
