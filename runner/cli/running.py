@@ -165,9 +165,11 @@ def _carry_out(
 
             show_report(folder, reference)
     except KeyboardInterrupt:
+        # Only own objectives are journalled. The folder is not asked, since S3 may be away.
+        own = any(problem.code for grid in grids for problem in grid.problems)
+        kept = "Finished runs and any journalled calls" if own else "Finished runs"
         print(
-            f"\nInterrupted. Finished runs and journalled calls are kept in {folder}; "
-            "run the same command again to resume.",
+            f"\nInterrupted. {kept} are kept in {folder}; run the same command again to resume.",
             file=sys.stderr,
         )
         raise typer.Exit(opt.INTERRUPTED) from None
