@@ -72,7 +72,7 @@ def test_the_papers_table_and_the_tests_across_problems(cli):
     assert rows("paper")[8:11] == [
         "| line1 | 13 (1.6) | **3 (1.6) +** | 23 (1.6) \N{MINUS SIGN} |",
         "| win/tie/loss | reference | 1/0/0 | 0/0/1 |",
-        "| mean rank | 2.00 | 1.00 | 3.00 |",
+        "| mean rank (by mean) | 2.00 | 1.00 | 3.00 |",
     ]
     tables = formicary.tables("out")
     assert tables["paper"]["b mark"].tolist() == [*"++++++-"]
@@ -138,3 +138,22 @@ def test_a_large_job_ends_with_one_screen(cli):
     shown = cli("report", "out", "--plots", 0).out
     assert len(shown.splitlines()) < 24
     assert all(text in shown for text in ("mean rank", "more methods", "Shared seeds", "Report:"))
+    assert "Methods rank by their median run" in shown
+
+
+def test_each_ranking_says_what_it_goes_by_where_the_two_disagree(cli):
+    one_problem(a=[1, 2, 3, 4, 900], b=[5, 6, 7, 8, 9])  # a has the better median, b the mean
+    shown = " ".join(cli("report", "out", "--plots", 0).out.split())
+    assert "a ranks first" in shown
+    assert "Methods rank by their median run" in shown
+    assert "The `paper` table ranks by the mean error" in shown
+    assert rows("paper")[-1] == "| mean rank (by mean) | 2.00 | 1.00 |"
+    assert "by their median run" in rows("ranks")[2]
+
+
+def test_one_method_gets_no_legend_for_ranks_and_marks(cli):
+    one_problem(a=LOW)
+    shown = " ".join(cli("report", "out", "--plots", 0).out.split())
+    assert "ok: runs that reach the target" in shown
+    assert "* the best" not in shown
+    assert "median run" not in shown

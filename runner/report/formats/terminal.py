@@ -10,7 +10,7 @@ from ...analysis.comparison import BEST, TIED
 from .. import conclusions
 from ..tables.numbers import factor, percent, precise, scientific, short_count
 from .terminal_published import published_lines
-from .terminal_ranking import one_screen
+from .terminal_ranking import one_screen, rank_rule
 from .text_layout import line, wrapped
 
 MOST_CELLS = 150
@@ -66,7 +66,9 @@ def _summary(analysis: Analysis, cells: Any = None) -> Iterator[str]:
         yield from ("", f"... and {len(summary) - shown:,} more rows in report/tables/summary.csv")
     if shown:
         has_errors = summary["median_error"].notna().any()
-        yield from ("", wrapped(ERROR_LEGEND * bool(has_errors) + SIGN_LEGEND))
+        rule = rank_rule(analysis)
+        if legend := ERROR_LEGEND * bool(has_errors) + SIGN_LEGEND * bool(rule):
+            yield from ("", wrapped(legend), *rule)
 
 
 def _marked(row: Any) -> str:

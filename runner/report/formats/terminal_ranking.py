@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...analysis import bias
 from ...analysis.analysis import Analysis
-from ...analysis.comparison import ALL
+from ...analysis.comparison import ALL, BEST
 from ...text import counted
 from .. import conclusions
 from ..tables.numbers import NOTHING, fixed, percent
@@ -16,15 +16,27 @@ from .text_layout import WIDTH, line, wrapped
 SCREEN = 21  # of a terminal's 24 lines; the report's address and the prompt follow
 LEAST_RANKING = 5  # lines that the warnings leave to the ranking
 WIDTHS = (7, 9, 14, 7)
+RANK_RULE = (
+    "Methods rank by their median run: by its evaluations to the target, or else by its error. "
+    "The `paper` table ranks by the mean error instead."
+)
+
+
+def rank_rule(analysis: Analysis) -> list[str]:
+    """The lines that say what the ranks go by; none if nothing is ranked."""
+    standings = analysis.comparison.standings["standing"] if len(analysis.summary) else pd.Series()
+    return wrapped(RANK_RULE).splitlines() if (standings == BEST).any() else []
 
 
 def one_screen(analysis: Analysis) -> list[str]:
     headline, *details = conclusions.answer(analysis)
     warnings = [wrapped(text).splitlines() for text in conclusions.caveats(analysis)]
     answer = wrapped(" ".join([headline, *details])).splitlines()
-    if len(answer) + sum(map(len, warnings)) > SCREEN - LEAST_RANKING - 1:
+    rule = rank_rule(analysis)
+    most = SCREEN - LEAST_RANKING - len(rule) - 1
+    if len(answer) + sum(map(len, warnings)) > most:
         answer = wrapped(headline).splitlines()
-    closing = ["", *answer, *_fitted(warnings, SCREEN - LEAST_RANKING - 1 - len(answer))]
+    closing = [*rule, "", *answer, *_fitted(warnings, most - len(answer))]
     header, *methods = _ranking(analysis)
     room = SCREEN - len(closing) - 1
     if len(methods) > room:

@@ -44,7 +44,7 @@ def _entry(cell: Any) -> str:
 def _totals(part: pd.DataFrame, methods: list[str], reference: str) -> list[list[str]]:
     if len(methods) < 2:
         return []
-    records, ranks = ["win/tie/loss"], ["mean rank"]
+    records, ranks = ["win/tie/loss"], ["mean rank (by mean)"]
     for method in methods:
         own = part[part["algorithm"] == method]
         counts = [int((own["mark"] == sign).sum()) for sign in SIGNS.values()]
@@ -65,6 +65,6 @@ def _note(analysis: Analysis) -> str:
         f"{settings.reference}; {MINUS} worse; = no significant difference. The signs come from "
         "Wilcoxon's rank-sum test on the final errors, not from the means "
         f"({settings.describe('the methods of a row')}); with too few runs there is none. "
-        "Errors under the target count as tied. Win/tie/loss counts the signs; ranks go by the "
-        f"mean error.{objections_note(analysis)}"
+        "Errors under the target count as tied. Win/tie/loss counts the signs. The mean rank "
+        f"averages each method's place in the rows, by mean error.{objections_note(analysis)}"
     )

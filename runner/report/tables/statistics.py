@@ -82,7 +82,8 @@ def _ranks(analysis: Analysis) -> Iterator[Table]:
     yield listing(
         "ranks",
         "Mean ranks",
-        "Rank 1 is the best. Only problems on which every method has runs are counted. "
+        f"Rank 1 is the best. Methods rank by their median run, not by their mean error. {ORDER} "
+        "Only problems on which every method has runs are counted. "
         f"{ONCE}{objections_note(analysis)}",
         analysis.comparison.ranks,
         [
