@@ -33,7 +33,14 @@ def test_a_name_of_both_kinds_shows_the_method_and_then_the_suite(cli):
         ("bbob", "bbob_f24 D = 2 to 640 [-5, 5] minimum by instance"),
         ("scipy", "scipy/dual_annealing"),
         ("scipy/differential_evolution", "popsize = 15"),
+        ("shifted", "scenario shifted the optimum moves"),
+        ("quickstart", "job quickstart Six methods"),
+        ("dasa/table4", "job dasa/table4 DASA, Table 4"),
     ],
 )
-def test_a_suite_a_library_and_an_optimizer_are_listed(cli, what, shown):
+def test_each_kind_of_name_is_listed(cli, what, shown):
     assert shown in words(cli, what)
+
+
+def test_a_misspelt_function_gets_a_suggestion(cli):
+    assert "did you mean 'rastrigin'" in cli("list", "rastrign").err

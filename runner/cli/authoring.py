@@ -14,7 +14,7 @@ def list_names(
         str | None,
         typer.Argument(
             help="algorithms, functions, suites, scenarios, jobs, libraries, "
-            "or the name of a method, suite, function or library."
+            "or one of the names that they list."
         ),
     ] = None,
 ) -> None:

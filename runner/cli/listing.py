@@ -4,6 +4,7 @@ import inspect
 import textwrap
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 
 from ...algorithms import ALGORITHMS
 from ...algorithms.libraries import LIBRARIES
@@ -25,8 +26,8 @@ def listing(what: str | None) -> str:
     if name := find(what, SECTIONS):
         return _section(name, SECTIONS[name]())
     methods = [*ALGORITHMS, *installed(ALGORITHM_GROUP)]
-    sections = []
-    if ":" in what or "/" in what or find(what, methods):
+    job, sections = find(what, bundled_jobs()), []
+    if ":" in what or ("/" in what and not job) or find(what, methods):
         method = load_grid({"algorithms": what, "functions": "sphere"}).methods[0]
         title = f"{method.name}: {_summary(method.subject)}"
         sections.append(_section(title, _parameters(method.subject)))
@@ -37,8 +38,13 @@ def listing(what: str | None) -> str:
         sections.append(_function_table(f"the suite {name}", SUITES[name]))
     elif name := find(what, CATALOGUE):
         sections.append(_function_table("function", [name]))
+    if name := find(what, SCENARIOS):
+        sections.append(_section("scenario", [(name, SCENARIOS[name].description)]))
+    if job:  # `cec2022` is a suite and a job
+        sections.append(_section("job", [(job, _description(bundled_jobs()[job]))]))
     if not sections:
-        raise unknown("list or method", what, [*SECTIONS, *methods, *SUITES, *LIBRARIES])
+        known = [*SECTIONS, *methods, *SUITES, *LIBRARIES, *CATALOGUE, *SCENARIOS, *bundled_jobs()]
+        raise unknown("list or method", what, known)
     return "\n\n".join(sections)
 
 
@@ -56,6 +62,10 @@ def _section(title: str, rows: Rows) -> str:
         for name, text in rows
     ]
     return "\n".join([textwrap.fill(title, 80), *lines])
+
+
+def _description(job: Path) -> str:
+    return tomllib.loads(job.read_text(encoding="utf-8"))["description"]
 
 
 def _summary(subject: object) -> str:
@@ -98,9 +108,6 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         (name, f"{len(s)} functions: {s[0]} ... {s[-1]}") for name, s in SUITES.items()
     ),
     "scenarios": lambda: ((name, scenario.description) for name, scenario in SCENARIOS.items()),
-    "jobs": lambda: (
-        (name, tomllib.loads(path.read_text(encoding="utf-8"))["description"])
-        for name, path in bundled_jobs().items()
-    ),
+    "jobs": lambda: ((name, _description(path)) for name, path in bundled_jobs().items()),
     "libraries": _libraries,
 }
