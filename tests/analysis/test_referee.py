@@ -72,7 +72,7 @@ def test_the_papers_table_and_the_tests_across_problems(cli):
     assert rows("paper")[8:11] == [
         "| line1 | 13 (1.6) | **3 (1.6) +** | 23 (1.6) \N{MINUS SIGN} |",
         "| win/tie/loss | reference | 1/0/0 | 0/0/1 |",
-        "| mean rank (by mean) | 2.00 | 1.00 | 3.00 |",
+        "| mean rank | 2.00 | 1.00 | 3.00 |",
     ]
     tables = formicary.tables("out")
     assert tables["paper"]["b mark"].tolist() == [*"++++++-"]
@@ -147,7 +147,8 @@ def test_each_ranking_says_what_it_goes_by_where_the_two_disagree(cli):
     assert "a ranks first" in shown
     assert "Methods rank by their median run" in shown
     assert "The `paper` table ranks by the mean error" in shown
-    assert rows("paper")[-1] == "| mean rank (by mean) | 2.00 | 1.00 |"
+    assert rows("paper")[-1] == "| mean rank | 2.00 | 1.00 |"
+    assert "place in the rows, by mean error" in rows("paper")[2]
     assert "by their median run" in rows("ranks")[2]
 
 

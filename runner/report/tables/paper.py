@@ -44,7 +44,7 @@ def _entry(cell: Any) -> str:
 def _totals(part: pd.DataFrame, methods: list[str], reference: str) -> list[list[str]]:
     if len(methods) < 2:
         return []
-    records, ranks = ["win/tie/loss"], ["mean rank (by mean)"]
+    records, ranks = ["win/tie/loss"], ["mean rank"]
     for method in methods:
         own = part[part["algorithm"] == method]
         counts = [int((own["mark"] == sign).sum()) for sign in SIGNS.values()]
