@@ -3,7 +3,6 @@
 import os
 import re
 import shlex
-import shutil
 import signal
 import subprocess
 import sys
@@ -80,7 +79,6 @@ def test_the_method_tutorial_ends_in_an_article():
 
 @pytest.mark.slow
 def test_the_simulator_tutorial_resumes_and_ends_feasible():
-    shutil.copytree(ROOT / "examples", "examples")
     transcript = follow(SIMULATOR)
     best = float(re.search(r"best value: (\S+)", transcript)[1])
     calls = formicary.evaluations("results/heat-sink")
@@ -107,3 +105,13 @@ def test_the_notebook_runs():
 def test_the_simulator_tutorial_shows_the_job_that_it_runs():
     shown = tomllib.loads(dict(blocks(SIMULATOR))["toml"])
     assert shown == tomllib.loads((ROOT / "examples/heat_sink.toml").read_text())
+
+
+def test_the_tutorials_short_simulator_agrees_with_the_example():
+    flags = shlex.split(next(code for language, code in blocks(SIMULATOR) if language == "sh"))[2:]
+    short = write("heat_sink.py", blocks(SIMULATOR)[0][1])
+    ours, theirs = (
+        list(map(float, printed_by([sys.executable, program, *flags]).splitlines()[-1].split()))
+        for program in (short, ROOT / "examples/heat_sink.py")
+    )
+    assert ours == pytest.approx(theirs, rel=1e-3)
