@@ -82,7 +82,7 @@ def test_the_simulator_tutorial_resumes_and_ends_feasible():
     transcript = follow(SIMULATOR)
     best = float(re.search(r"best value: (\S+)", transcript)[1])
     calls = formicary.evaluations("results/heat-sink")
-    assert 45.99 < best < 129.6  # between the optimum and the first try
+    assert best == pytest.approx(45.9936, rel=1e-4)  # the optimum
     assert best == calls.loc[calls["violation"] == 0, "value"].min()
     assert "python3 ended with exit status 1" in transcript
 
