@@ -71,7 +71,7 @@ def _draw_box(axes: Axes, problem: GridProblem, view: Array) -> None:
     for index, side in enumerate("xy"):
         variable = problem.variables[index] if problem.variables else None
         low, high = view[index]
-        axes.set(**{f"{side}label": (variable and variable.name) or f"x{index + 1}"})
+        axes.set(**{f"{side}label": (variable and variable.name) or f"x{index}"})
         if variable and variable.log:
             axes.set(**{f"{side}scale": "log"})
             _plain_numbers(getattr(axes, f"{side}axis"))
