@@ -180,7 +180,7 @@ def _overall(analysis: Analysis) -> list[str]:
             f"better than every other method on {(clear == len(ranks) - 1).sum() or 'none'}."
         )
     if isnan(test.p):
-        sentences.append(f"For a test across problems there are {test.note}.")
+        sentences.append(f"For Friedman's test across problems there are {test.note}.")
     elif test.p >= analysis.settings.alpha:
         sentences.append(
             f"Across problems the order may be chance (Friedman p = {scientific(test.p)})."

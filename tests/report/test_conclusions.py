@@ -14,8 +14,8 @@ def test_the_winner_is_named_whatever_its_place_in_the_job():
         "b ranks first of 3 methods, on 3 problems.",
         "It is the best, or tied with the best, on 2, and significantly better than every other "
         "method on 2.",
-        "For a test across problems there are too few problems: the test needs 5 different "
-        "functions.",
+        "For Friedman's test across problems there are too few problems: the test needs 5 "
+        "different functions.",
     ]
     assert leaders(analysis).frame["first"].tolist() == ["b", "b", "c"]
 

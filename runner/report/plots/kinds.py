@@ -66,7 +66,8 @@ class Drawings:
             draw = partial(figures.critical_difference, ranks=means, gap=gap, styles=self.styles)
             bars = len(figures.cliques(ranks["mean_rank"].to_numpy(), gap))
             size = WIDTH, 1.42 + 0.11 * bars + 0.24 * ((len(means) + 1) // 2)
-            heading = title + caution + self._infeasible_in(dimension, scenario)
+            heading = f"Mean ranks on {test['problems']} functions"  # the file keeps its name
+            heading += caution + self._infeasible_in(dimension, scenario)
             yield Drawing("critical-difference", title, heading, draw, size)
 
     def parameters(self, dimension: object = ALL, scenario: object = ALL) -> Iterator[Drawing]:
