@@ -1,8 +1,9 @@
 """Does a user's code still give the numbers that a folder holds for it? This asks the code."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from math import isfinite
+from statistics import median_low
 
 import numpy as np
 
@@ -18,6 +19,7 @@ REPEATS = 2  # of a question whose answer differs; one repeat could hit the same
 REPLAY_SECONDS = 1.0
 REPLAYED_EVALUATIONS, REPLAYED_OWN_CALLS = 2000, 200
 LAST_DIGITS, LAST_DIGITS_OF_FLOAT32, LAST_DIGITS_OF_A_RUN = 1e-10, 1e-6, 1e-8
+LARGEST_TERM = 1e3
 SLOW = f"one call takes over {SLOW_SECONDS:g} s"
 COLUMNS = (
     *("seed", "best_x", "best_f", "evaluations", "seconds", "stop_reason"),
@@ -60,14 +62,14 @@ def check_objective(
     known, since near the optimum many different functions have the same value.
     """
     found: list[tuple[int, Sample]] = []
-    scale = 0.0
+    seen: list[float] = []
     for position, cell in dict.fromkeys((cells[0], cells[-1])):
         for run in stored.some_runs(cell, COLUMNS, most=2):
             if run["seconds"] > SLOW_SECONDS * max(run["evaluations"], 1):
                 return Verdict(unchecked=SLOW)
             if isfinite(run["best_f"]):
                 found.append((position, Sample(*(run[key] for key in SAMPLE))))
-                scale = max(scale, _typical_size(run["trace_best"]))
+                seen += run["trace_best"]
     last = cells[-1][0]
     if first := record.samples.get(grid.problems[last].id_without_stop):
         found.append((last, first))
@@ -78,8 +80,7 @@ def check_objective(
             Probe(position, sample.seed, sample.x),
             dict(enumerate([sample.value, *sample.constraints], 1)),
             LAST_DIGITS,
-            # A value near 0 is often a difference of large terms, and has their rounding.
-            1e-13 * scale + grid.problems[position].definition.benchmark.noise,
+            _rounding(seen) + grid.problems[position].definition.benchmark.noise,
         )
         for position, sample in (found if len(found) == 1 else (found[0], found[-1]))
     ]
@@ -98,7 +99,7 @@ def check_journal(position: int, entries: Sequence[Entry], ask: Ask) -> Verdict:
             Probe(position, 0, list(entry.x), placed=True),
             dict(enumerate([entry.value, *entry.constraints], 1)),
             LAST_DIGITS,
-            1e-13 * abs(found[0].value),
+            _rounding(entry.value for entry in found),
         )
         for entry in dict.fromkeys((found[0], found[-1]))
     ]
@@ -124,8 +125,7 @@ def check_method(
     # A run that gave up gets room for one more evaluation, to show that it still gives up.
     gave_up = max(expected) == run["evaluations"] and run["stop_reason"] == "finished"
     probe = Probe(problem, run["seed"], None, method, max(expected) + gave_up)
-    scale = _typical_size(run["trace_best"])
-    question = _Question(probe, expected, LAST_DIGITS_OF_A_RUN, 1e-13 * scale)
+    question = _Question(probe, expected, LAST_DIGITS_OF_A_RUN, _rounding(run["trace_best"]))
     return _verdict([question], ask, "its runs are not repeatable")
 
 
@@ -153,9 +153,13 @@ def _verdict(questions: Sequence[_Question], ask: Ask, unsteady: str) -> Verdict
     return Verdict()
 
 
-def _typical_size(trace: list[float]) -> float:
-    """Of a run's first finite value."""
-    return next((abs(value) for value in trace if isfinite(value)), 0.0)
+def _rounding(values: Iterable[float]) -> float:
+    """How far off a value near 0 may be, since it is often a difference of larger terms.
+
+    Their size is guessed from these values. A penalty such as 1e20 must not widen the tolerance.
+    """
+    sizes = {abs(value) for value in values if isfinite(value) and value}
+    return 1e-13 * min(median_low(sizes or {0.0}), LARGEST_TERM)
 
 
 def _alike(a: float, b: float, relative: float, absolute: float) -> bool:

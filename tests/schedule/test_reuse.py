@@ -337,3 +337,15 @@ def test_run_returns_its_own_rows_when_another_job_writes_to_the_folder():
         return x @ x
 
     assert run_here(job(cost), "out")["algorithm"].tolist() == ["de"]
+
+
+def test_a_huge_penalty_does_not_hide_an_edit(monkeypatch):
+    def cost(x):
+        return 1e20 if x @ x > 0.2 else float(os.environ["K"]) * (1 + x @ x)
+
+    found = []
+    for factor in "12":
+        monkeypatch.setenv("K", factor)
+        journalled = formicary.minimize(cost, [(-1, 1)] * 2, "de", 30, x0=[1, 1], out="fit")
+        found.append(np.array([best(cost), journalled.fun]))
+    assert found[1].tolist() == (2 * found[0]).tolist()
