@@ -15,7 +15,6 @@ from ..store.inventory import Inventory
 
 Ask = Callable[[Probe], Answer]
 
-REPEATS = 2  # of a question whose answer differs; one repeat could hit the same noise by chance
 REPLAY_SECONDS = 1.0
 REPLAYED_EVALUATIONS, REPLAYED_OWN_CALLS = 2000, 200
 LAST_DIGITS, LAST_DIGITS_OF_FLOAT32, LAST_DIGITS_OF_A_RUN = 1e-10, 1e-6, 1e-8
@@ -138,12 +137,8 @@ def _verdict(questions: Sequence[_Question], ask: Ask, unsteady: str) -> Verdict
             return Verdict(stale=f"it now fails where it did not: {first.error}")
         if (count := question.first_difference(first.values, question.expected)) is None:
             continue
-        for _ in range(REPEATS):
-            again = ask(question.probe)
-            if again.slow or again.error:
-                return Verdict(unchecked=unsteady)
-            if question.first_difference(again.values, first.values) is not None:
-                return Verdict(unchecked=unsteady)
+        if not _is_steady(question, first, [q for q in questions if q is not question], ask):
+            return Verdict(unchecked=unsteady)
         if question.probe.x is None:
             return Verdict(stale=f"a stored run now goes otherwise by evaluation {count}")
         if count > 1 or len(first.values) != len(question.expected):
@@ -151,6 +146,23 @@ def _verdict(questions: Sequence[_Question], ask: Ask, unsteady: str) -> Verdict
         now, then = first.values[1], question.expected[1]
         return Verdict(stale=f"it now gives {now!r} at a point where it gave {then!r}")
     return Verdict()
+
+
+def _is_steady(question: _Question, first: Answer, others: list[_Question], ask: Ask) -> bool:
+    """Does the code agree with itself? One repeat could hit the same noise by chance.
+
+    Another point comes in between, because a solver that starts from its last solution gives
+    the same value only as long as the point stays the same.
+    """
+    for turn in range(2):
+        for other in others[:turn]:
+            ask(other.probe)
+        again = ask(question.probe)
+        if again.slow or again.error:
+            return False
+        if question.first_difference(again.values, first.values) is not None:
+            return False
+    return True
 
 
 def _rounding(values: Iterable[float]) -> float:

@@ -349,3 +349,20 @@ def test_a_huge_penalty_does_not_hide_an_edit(monkeypatch):
         journalled = formicary.minimize(cost, [(-1, 1)] * 2, "de", 30, x0=[1, 1], out="fit")
         found.append(np.array([best(cost), journalled.fun]))
     assert found[1].tolist() == (2 * found[0]).tolist()
+
+
+def test_a_solver_that_starts_from_its_last_solution_resumes(capsys):
+    write(
+        "model.py",
+        """
+        u = 0.0
+        def cost(x):
+            global u
+            while abs(u - x @ x) > 1e-6:
+                u = (u + x @ x) / 2
+            return u
+        """,
+    )
+    best("model.py:cost", evaluations=10), best("model.py:cost", evaluations=10)
+    assert rows() == 1
+    assert "it is noisy" in capsys.readouterr().err
