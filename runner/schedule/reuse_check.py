@@ -11,6 +11,7 @@ from ..engine.probe import SLOW_SECONDS, Answer, Probe
 from ..grid.grid import Grid
 from ..store.calls import Entry, Sample
 from ..store.code_records import CodeRecord
+from ..store.ids import cell_id
 from ..store.inventory import Inventory
 
 Ask = Callable[[Probe], Answer]
@@ -22,7 +23,7 @@ LARGEST_TERM = 1e3
 SLOW = f"one call takes over {SLOW_SECONDS:g} s"
 COLUMNS = (
     *("seed", "best_x", "best_f", "evaluations", "seconds", "stop_reason"),
-    *("trace_evaluations", "trace_best", "best_constraints"),
+    *("trace_evaluations", "trace_best", "best_constraints", "failed_evaluations"),
 )
 SAMPLE = ("seed", "best_x", "best_f", "best_constraints")
 
@@ -73,7 +74,7 @@ def check_objective(
     if first := record.samples.get(grid.problems[last].id_without_stop):
         found.append((last, first))
     if not found:
-        return Verdict(unchecked="no stored run has a finite value")
+        return _check_without_values(grid, cells, stored, ask)
     questions = [
         _Question(
             Probe(position, sample.seed, sample.x),
@@ -84,6 +85,19 @@ def check_objective(
         for position, sample in (found if len(found) == 1 else (found[0], found[-1]))
     ]
     return _verdict(questions, ask, "it is noisy")
+
+
+def _check_without_values(
+    grid: Grid, cells: Sequence[tuple[int, str]], stored: Inventory, ask: Ask
+) -> Verdict:
+    """A run with no finite value stores no point, so its method is asked for the first two."""
+    position, cell = cells[0]
+    if any(run["failed_evaluations"] for run in stored.some_runs(cell, COLUMNS, most=2)):
+        return Verdict(stale="its calls failed, and none gave a value")
+    for index, method in enumerate(grid.methods):
+        if cell_id(method.id, grid.problems[position].id) == cell:
+            return check_method(grid, [(index, position, cell)], stored, ask, own_calls=2)
+    return Verdict(unchecked="no stored run has a finite value")
 
 
 def check_journal(position: int, entries: Sequence[Entry], ask: Ask) -> Verdict:
@@ -106,7 +120,11 @@ def check_journal(position: int, entries: Sequence[Entry], ask: Ask) -> Verdict:
 
 
 def check_method(
-    grid: Grid, cells: Sequence[tuple[int, int, str]], stored: Inventory, ask: Ask
+    grid: Grid,
+    cells: Sequence[tuple[int, int, str]],
+    stored: Inventory,
+    ask: Ask,
+    own_calls: int = REPLAYED_OWN_CALLS,
 ) -> Verdict:
     """Replay the start of one stored run. `cells`: positions of method and problem, and the id."""
     method, problem, cell = min(cells, key=lambda cell: grid.problems[cell[1]].code is not None)
@@ -117,7 +135,7 @@ def check_method(
     seconds = run["seconds"] / run["evaluations"]
     if seconds > SLOW_SECONDS:
         return Verdict(unchecked=SLOW)
-    most = REPLAYED_OWN_CALLS if grid.problems[problem].code else REPLAYED_EVALUATIONS
+    most = own_calls if grid.problems[problem].code else REPLAYED_EVALUATIONS
     most = max(min(most, int(REPLAY_SECONDS / max(seconds, 1e-9))), 1)
     trace = zip(run["trace_evaluations"], run["trace_best"], strict=True)
     expected = {count: best for count, best in trace if count <= most}

@@ -366,3 +366,17 @@ def test_a_solver_that_starts_from_its_last_solution_resumes(capsys):
     best("model.py:cost", evaluations=10), best("model.py:cost", evaluations=10)
     assert rows() == 1
     assert "it is noisy" in capsys.readouterr().err
+
+
+def test_runs_without_a_finite_value_are_checked_too(monkeypatch):
+    write("model.py", FROM_THE_ENVIRONMENT)
+    for factor, expected in (("nan", 1), ("nan", 1), ("1", 2)):
+        monkeypatch.setenv("K", factor)
+        assert (np.isnan(best("model.py:cost")), rows()) == (factor == "nan", expected)
+
+
+def test_a_run_whose_calls_all_failed_is_made_again(monkeypatch):
+    for factor, is_nan in (("no licence", True), ("1", False)):
+        monkeypatch.setenv("K", factor)
+        found = best(lambda x: float(os.environ["K"]), on_error="skip", evaluations=5)
+        assert np.isnan(found) == is_nan
