@@ -1,5 +1,6 @@
 """Asks a user's code again for something that a stored run has. Nothing here is counted."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import IO
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..grid.grid import Grid
 from ..grid.problems import GridProblem
+from ..usercode.observation import inputs_opened
 from .evaluator import Evaluator
 from .point_function import error_line
 from .run_state import Reason
@@ -34,6 +36,7 @@ class Answer:
     values: dict[int, float]  # the best so far by evaluations; or at 1 the value, then constraints
     error: str | None = None
     slow: bool = False
+    inputs: Sequence[str] = ()  # the user's files that the objective read for it
 
 
 def answer(grid: Grid, probe: Probe, crash_log: IO[str] | None = None) -> Answer:
@@ -54,7 +57,7 @@ def _value(problem: GridProblem, probe: Probe, clock: TimeLimit) -> Answer:
     evaluator = Evaluator(problem, [probe.seed], clock, lambda _: None, checks_points=False)
     x = np.array([[probe.x]], dtype=float)
     assert problem.code
-    with problem.code.importable(), clock.ticking():
+    with problem.code.importable(), inputs_opened(problem.code) as inputs, clock.ticking():
         values, evaluated, constraints = (
             evaluator.objective.values(x, None, evaluator.meter)
             if probe.placed
@@ -63,7 +66,8 @@ def _value(problem: GridProblem, probe: Probe, clock: TimeLimit) -> Answer:
     for error in evaluator.objective.errors.values():
         raise error
     numbers = [*values[0].tolist(), *([] if constraints is None else constraints[0, 0].tolist())]
-    return Answer(dict(enumerate(numbers, 1)), slow=evaluated is not None and not evaluated.any())
+    slow = evaluated is not None and not evaluated.any()
+    return Answer(dict(enumerate(numbers, 1)), slow=slow, inputs=inputs)
 
 
 def _replay(grid: Grid, probe: Probe, crash_log: IO[str] | None) -> Answer:

@@ -10,6 +10,7 @@ import uuid
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from ..engine.probe import Answer, Probe
 from ..grid.grid import Grid
 from ..store.code_records import CodeRecord, CodeRecords
 from ..store.folder import ResultFolder
@@ -32,10 +33,15 @@ class _Own:
     version: str | None
     stream_name: str = ""
     positions: list[int] = field(default_factory=list)
+    inputs: set[str] = field(default_factory=set)  # files that it read to load, or in a check
 
     @property
     def version_keys(self) -> list[str]:
         return [] if self.version is None else [f"{self.code.name} {self.version}"]
+
+    def minds_files_of(self, record: CodeRecord) -> bool:
+        """Format 1 noted no files, and a `version` stands for them."""
+        return bool(record.parts) and not set(self.version_keys) & set(record.versions)
 
 
 class CodeIds:
@@ -53,7 +59,8 @@ class CodeIds:
         for own in own_code:
             identity_of(own.code)  # now, since any call may change state that they share
             if self._stored:
-                _ = own.code.digest
+                _ = own.code.digest  # format 1's, which is cached
+            own.inputs |= files_seen(own.code, "").true_inputs.keys()
         for own in own_code:
             record = self._choose(own, grid, ask)
             self._settled[record.id] = own, record
@@ -65,14 +72,8 @@ class CodeIds:
 
     def learn(self, observed: Iterable[CodeRecord]) -> None:
         """Store what a worker saw. Call it before its runs are stored."""
-        results = os.path.abspath(self._folder.location) + os.sep
         for news in observed:
-            code = self._settled[news.id][0].code
-            paths = {name: path_of(code, name) for name in news.inputs}
-            # A file that only a node of the cluster has cannot be watched from here.
-            watched = (
-                n for n, p in paths.items() if os.path.exists(p) and not p.startswith(results)
-            )
+            watched = self._watched(self._settled[news.id][0].code, news.inputs)
             self._records.add(replace(news, inputs={name: news.inputs[name] for name in watched}))
 
     def learn_from_this_process(self) -> None:
@@ -87,6 +88,12 @@ class CodeIds:
             if not own.version and (edited := changed_inputs(own.code, self._records.by_id[key]))
         ]
 
+    def _watched(self, code: Code, names: Iterable[str]) -> list[str]:
+        """Those of these inputs that count: not our results, nor files that only a node has."""
+        results = os.path.abspath(self._folder.location) + os.sep
+        paths = {name: path_of(code, name) for name in sorted(names)}
+        return [n for n, p in paths.items() if os.path.exists(p) and not p.startswith(results)]
+
     def _choose(self, own: _Own, grid: Grid, ask: Ask | None) -> CodeRecord:
         namesakes = self._namesakes(own, grid)
         changes = {record.id: self._edit(own, record) for record in namesakes}
@@ -98,8 +105,8 @@ class CodeIds:
             verdict = self._check(own, record, grid, ask)
             if verdict is None:
                 unused.append(record)
-            elif verdict.stale:
-                changes[record.id] = verdict.stale
+            elif stale := self._new_inputs(own, record) or verdict.stale:
+                changes[record.id] = stale
             else:
                 if verdict.unchecked:
                     self.lines.append(f"Note: {own.name}: {verdict.unchecked}")
@@ -133,14 +140,14 @@ class CodeIds:
 
     def _edit(self, own: _Own, record: CodeRecord) -> str | None:
         """Why the files that it reads rule this version out, if they do."""
-        if not record.parts or set(own.version_keys) & set(record.versions):
-            return None
-        if edited := changed_inputs(own.code, record):
+        if own.minds_files_of(record) and (edited := changed_inputs(own.code, record)):
             return f"{_some(edited)} changed"
+        return self._new_inputs(own, record)
+
+    def _new_inputs(self, own: _Own, record: CodeRecord) -> str | None:
         known = {*record.inputs, *record.outputs, *record.recent}
-        if new := sorted(files_seen(own.code, record.id).true_inputs.keys() - known):
-            return f"it now reads {_some(new)}"
-        return None
+        new = own.minds_files_of(record) and self._watched(own.code, own.inputs - known)
+        return f"it now reads {_some(new)}" if new else None
 
     def _last_edit(self, own: _Own) -> str | None:
         """How the code differs from the latest version of its name."""
@@ -161,14 +168,21 @@ class CodeIds:
             return None
         if ask is None:
             return Verdict(unchecked="`run` is still to check that its stored runs can be reused")
+
+        def noting_inputs(probe: Probe) -> Answer:
+            answer = ask(probe)
+            own.inputs.update(answer.inputs)
+            return answer
+
         grid = _with_id(grid, own, record)
         if journalled:
             position, key = journalled[0]
-            verdict = check_journal(position, self.journals.read(key), ask)
+            verdict = check_journal(position, self.journals.read(key), noting_inputs)
         elif own.is_method:
             verdict = check_method(grid, cells, self._stored, ask)
         else:
-            verdict = check_objective(grid, [cell[1:] for cell in cells], self._stored, record, ask)
+            problems = [cell[1:] for cell in cells]
+            verdict = check_objective(grid, problems, self._stored, record, noting_inputs)
         if verdict.unchecked:
             return Verdict(
                 unchecked=f"its stored runs are reused, but could not be checked, because "

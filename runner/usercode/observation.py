@@ -1,6 +1,8 @@
 """What running a user's code shows about it: the files it reads, and the state it changes."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from weakref import WeakSet
 
@@ -50,6 +52,17 @@ def files_seen(code: Code, code_id: str) -> CodeRecord:
         record.outputs += sorted(_named(main, path) for path in reads.outputs & lasting)
         record.recent += sorted(_named(main, path) for path in reads.recent & lasting)
     return record
+
+
+@contextmanager
+def inputs_opened(code: Code) -> Iterator[list[str]]:
+    """After the block, the list names the inputs that the code opened in it."""
+    names: list[str] = []
+    code.reads.lately.clear()
+    with code.reads:
+        yield names
+    opened = {_named(code.members[0], path) for path in code.reads.lately}
+    names += sorted(opened & files_seen(code, "").true_inputs.keys())
 
 
 def changed_inputs(code: Code, record: CodeRecord) -> list[str]:

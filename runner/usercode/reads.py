@@ -34,6 +34,7 @@ class Reads:
         self.inputs: dict[str, str] = {}  # read, with the digest of what they held
         self.outputs: set[str] = set()  # written through Python
         self.recent: set[str] = set()  # read, but newer than the job: another program's output
+        self.lately: set[str] = set()  # the inputs that were opened since this was last cleared
         self._seen: set[tuple[str, bool]] = set()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -54,8 +55,12 @@ class Reads:
         path = os.path.abspath(os.fsdecode(file))
         if path.endswith(".pyc") and not writing:
             path = importlib.util.source_from_cache(path)
-        if (path, writing) in self._seen or len(self._seen) >= MOST_FILES:
-            return
+        if (path, writing) not in self._seen and len(self._seen) < MOST_FILES:
+            self._sort_in(path, writing)
+        if path in self.inputs:
+            self.lately.add(path)
+
+    def _sort_in(self, path: str, writing: bool) -> None:
         if not is_users_file(path):
             return
         if writing:

@@ -380,3 +380,34 @@ def test_a_run_whose_calls_all_failed_is_made_again(monkeypatch):
         monkeypatch.setenv("K", factor)
         found = best(lambda x: float(os.environ["K"]), on_error="skip", evaluations=5)
         assert np.isnan(found) == is_nan
+
+
+@pytest.mark.parametrize("workers", [0, pytest.param(None, marks=pytest.mark.slow)])
+def test_a_file_that_only_the_calls_find_is_an_edit(workers, capsys):
+    write(
+        "model.py",
+        """
+        from pathlib import Path
+        def cost(x): return x @ x + len([p.read_text() for p in Path().glob("*.txt")]) * (x[0] > 5)
+        """,
+    )
+    for name, expected in (("a", 1), ("a", 1), ("b", 2), ("b", 2)):
+        write(f"{name}.txt", "load case")
+        formicary.run(job("model.py:cost"), "out", workers, report=False)
+        assert rows() == expected
+    assert "because it now reads b.txt" in capsys.readouterr().err
+
+
+def test_a_file_that_the_check_of_a_journal_loads_is_an_input(monkeypatch):
+    class Cost:
+        penalty = None
+
+        def __call__(self, x):
+            self.penalty = self.penalty or float(Path("k.txt").read_text())
+            return float(os.environ["K"]) * (x @ x) + self.penalty * (x[0] > 5)
+
+    for factor, penalty in ("11", "21", "22"):
+        monkeypatch.setenv("K", factor)
+        write("k.txt", penalty)
+        formicary.minimize(Cost(), [(-1, 1)] * 2, "de", 5, x0=[0.5, 0.5], out="out")
+    assert len(list(Path("out/journal").iterdir())) == 3
