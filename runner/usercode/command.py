@@ -14,13 +14,12 @@ from ..errors import JobError, suggestion
 from .code import Code
 from .contents import content_digest, file_digest
 from .data_files import data_files
-from .origin import is_users_file
+from .origin import SCRIPT, is_users_file
 from .reads import Reads
 
 INTERPRETER = re.compile(
     r"(python|pypy|perl|ruby|lua)[\d.]*|(ba|da|z)?sh|julia|node|Rscript|octave"
 )
-SCRIPT = re.compile(r"[^{}\s]+\.(py|pl|rb|lua|sh|jl|js|[rR]|m)")
 SHELL_WORDS = ("<", ">", ">>", "2>", "2>&1", "|", "&&")
 
 

@@ -1,6 +1,7 @@
 """Tells the user's own code from Python's, Formicary's and installed packages'."""
 
 import os
+import re
 import sys
 import sysconfig
 import traceback
@@ -10,6 +11,7 @@ from pathlib import Path
 from ..errors import first_line
 
 PRIVATE_MODULE = "_formicary_own_"  # the prefix for a user's file whose own name is taken
+SCRIPT = re.compile(r"[^{}\s]+\.(py|pl|rb|lua|sh|jl|js|[rR]|m)")
 SYSTEM_FOLDERS = tuple(
     f"/{name}/"
     for name in ("proc", "sys", "dev", "etc", "bin", "lib", "usr/bin", "usr/lib", "usr/share")

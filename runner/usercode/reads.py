@@ -6,6 +6,7 @@ code and other programs open files without Python's knowledge, so those need the
 
 import importlib.util
 import os
+import re
 import sys
 import threading
 import time
@@ -14,9 +15,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from .contents import file_digest
-from .origin import is_users_file
+from .origin import SCRIPT, is_users_file
 
-WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC | os.O_APPEND
+WRITING = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND
+SHELL_BREAK = re.compile(r"""[\s;&|()<>'"]+""")
+PROGRAM_STARTS = (b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe")  # a script, Linux, macOS
 MOST_FILES = 10_000
 CLOCK_SKEW_SECONDS = 60
 
@@ -35,6 +38,7 @@ class Reads:
         self.outputs: set[str] = set()  # written through Python
         self.recent: set[str] = set()  # read, but newer than the job: another program's output
         self.lately: set[str] = set()  # the inputs that were opened since this was last cleared
+        self._writable: set[str] = set()  # opened as with "r+", which need not change them
         self._seen: set[tuple[str, bool]] = set()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -51,14 +55,21 @@ class Reads:
     def __exit__(self, *_: object) -> None:
         _watching.pop()
 
-    def note(self, file: Any, writing: bool) -> None:
-        path = os.path.abspath(os.fsdecode(file))
+    def written(self) -> set[str]:
+        """The outputs, with the files that were open for update and did change."""
+        changed = (p for p in self._writable if file_digest(p) != self.inputs.get(p))
+        return self.outputs.union(changed)
+
+    def note(self, file: Any, flags: int = os.O_RDONLY) -> None:
+        path, writing = os.path.abspath(os.fsdecode(file)), bool(flags & WRITING)
         if path.endswith(".pyc") and not writing:
             path = importlib.util.source_from_cache(path)
         if (path, writing) not in self._seen and len(self._seen) < MOST_FILES:
             self._sort_in(path, writing)
         if path in self.inputs:
             self.lately.add(path)
+        if flags & os.O_RDWR and not writing and (path, False) in self._seen:
+            self._writable.add(path)
 
     def _sort_in(self, path: str, writing: bool) -> None:
         if not is_users_file(path):
@@ -80,17 +91,37 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
     _hook.busy = True
     try:
         with suppress(OSError, TypeError, ValueError, IndexError):  # watching must harm nothing
-            _watching[-1].note(*_EVENTS[event](*arguments))
+            _EVENTS[event](_watching[-1], *arguments)
     finally:
         _hook.busy = False
 
 
-# For each event, its file and whether that is written. What is no path fails, and is passed over.
+def _note_programs(reads: Reads, words: list[Any], folder: Any) -> None:
+    """The programs and scripts in a command line. Any other file in it may be an output."""
+    texts = [os.fsdecode(word) for word in words]
+    for word in {*texts, *(part for text in texts for part in SHELL_BREAK.split(text))}:
+        path = os.path.join(os.fsdecode(folder or ""), word)
+        if SCRIPT.fullmatch(word) or _is_program(path):
+            reads.note(path)
+
+
+def _is_program(path: str) -> bool:
+    """The mode alone proves nothing, since some disks mark every file as executable."""
+    if not (os.path.isfile(path) and os.access(path, os.X_OK | os.R_OK)):
+        return False
+    with open(path, "rb") as file:
+        return file.read(4).startswith(PROGRAM_STARTS)
+
+
+# What each audit event says about files. One whose argument is no path raises, and is passed over.
 _EVENTS: dict[str, Any] = {
-    "open": lambda file, mode, flags: (file, bool(flags & WRITING)),
-    "os.rename": lambda source, target, *_: (target, True),
-    "os.remove": lambda file, *_: (file, True),
-    "import": lambda module, file, *_: (file, False),  # has a file only for a compiled module
-    "ctypes.dlopen": lambda file: (file, False),
-    "subprocess.Popen": lambda program, *_: (program, False),
+    "open": lambda reads, file, mode, flags: reads.note(file, flags),
+    "os.rename": lambda reads, source, target, *_: reads.note(target, os.O_WRONLY),
+    "os.remove": lambda reads, file, *_: reads.note(file, os.O_WRONLY),
+    "import": lambda reads, module, file, *_: reads.note(file),  # only a compiled one has a file
+    "ctypes.dlopen": lambda reads, file: reads.note(file),
+    "subprocess.Popen": lambda reads, file, words, cwd, _: _note_programs(
+        reads, [file, *words], cwd
+    ),
+    "os.system": lambda reads, line: _note_programs(reads, [line], None),
 }
