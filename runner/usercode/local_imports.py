@@ -29,10 +29,19 @@ def collect_elsewhere(sources: dict[str, bytes]) -> dict[Path, dict[str, bytes]]
     beside = {name.split("/")[0].removesuffix(".py") for name in sources}
     for name, source in sources.items():
         for module in _imports(source, tuple(name.split("/")[:-1])) if name[-3:] == ".py" else ():
-            if module[0] not in beside and (root := _own_root(module[0])):
-                for file in _module_files(root, module):
-                    found.setdefault(root, {}).update(collect(root, file))
+            root, files = (None, {}) if module[0] in beside else collect_import(module)
+            if root and files:
+                found.setdefault(root, {}).update(files)
     return found
+
+
+def collect_import(module: tuple[str, ...]) -> tuple[Path | None, dict[str, bytes]]:
+    """The user's sources that importing this dotted name runs, and their folder on `sys.path`."""
+    sources: dict[str, bytes] = {}
+    if root := _own_root(module[0]):
+        for file in _module_files(root, module):
+            sources |= collect(root, file)
+    return root, sources
 
 
 def _own_root(top: str) -> Path | None:

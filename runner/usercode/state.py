@@ -16,16 +16,17 @@ import threading
 import types
 from collections import Counter, deque
 from collections.abc import Iterator, Mapping
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from ..._moved import released_name
-from .contents import file_digest
-from .origin import is_installed, is_own_module
+from .contents import content_digest, file_digest
+from .local_imports import collect_import
+from .origin import is_own_module
 
-MOST_CHILDREN, MOST_PARTS, DEEPEST = 64, 2000, 12  # beyond these, a part is not divided further
+MOST_CHILDREN, MOST_PARTS, DEEPEST = 64, 2000, 12  # beyond these, data is not divided further
+DEFINITIONS = (types.ModuleType, type, types.FunctionType, types.MethodType)
 PLAIN = (type(None), str, bytes, int, float, complex, np.generic)
 STATELESS = (
     *(type(threading.Lock()), type(threading.RLock())),
@@ -53,8 +54,10 @@ class State:
             own, children = self._open(item, path)
             part = hashes.setdefault(path, hashlib.sha256())
             part.update(own if isinstance(own, bytes) else f"{own!a};".encode())
-            small = len(children) <= MOST_CHILDREN and len(hashes) < MOST_PARTS
-            if whole and small and path.count("/") < DEEPEST:
+            few = len(children) <= MOST_CHILDREN or not isinstance(item, list | tuple | dict)
+            small = few and len(hashes) < MOST_PARTS and path.count("/") < DEEPEST
+            # Code is always divided: in one part with a counter, it would be left out with it.
+            if whole and (small or isinstance(item, DEFINITIONS)):
                 for name, child in children.items():
                     pending.append((f"{path}/{name.replace('/', '%2F')}", True, child))
             elif children:
@@ -179,23 +182,17 @@ def _used_by(function: types.FunctionType) -> Children:
         "(defaults)": defaults,
         **{f"(attribute {name})": value for name, value in vars(function).items()},
     }
-    for step in _instructions(function.__code__):
+    steps = list(_instructions(code))
+    for index, step in enumerate(steps):
         if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
             used[step.argval] = function.__globals__[step.argval]
-        elif step.opname == "IMPORT_NAME" and (file := _own_module_file(step.argval)):
-            used[f"{step.argval}.py"] = file_digest(file)
+        elif step.opname == "IMPORT_NAME" and step.argval:
+            # The constant before it holds the names of `from ... import`, which may be modules.
+            constants = (s.argval for s in steps[index::-1] if s.opname == "LOAD_CONST")
+            for name in next(constants, None) or ("*",):
+                _, sources = collect_import((*step.argval.split("."), name))
+                used |= {file: content_digest(file, text) for file, text in sources.items()}
     return used | {f"{n} " if n in used else n: value for n, value in _cells(function).items()}
-
-
-def _own_module_file(name: str) -> str | None:
-    """The file of a module that a function imports as it runs, if it is the user's."""
-    top = name.partition(".")[0]  # finding a deeper one would run its package
-    try:
-        spec = None if top == "formicary" else find_spec(top)
-    except (ImportError, ValueError):
-        return None
-    file = spec.origin if spec and spec.has_location else None
-    return file if file and not is_installed(file) else None
 
 
 def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:

@@ -2,11 +2,14 @@
 
 import ctypes
 import ctypes.util
+import importlib
 import logging
 import os
 import shutil
+import sys
 import threading
 import time
+import types
 from pathlib import Path
 
 import numpy as np
@@ -411,3 +414,28 @@ def test_a_file_that_the_check_of_a_journal_loads_is_an_input(monkeypatch):
         write("k.txt", penalty)
         formicary.minimize(Cost(), [(-1, 1)] * 2, "de", 5, x0=[0.5, 0.5], out="out")
     assert len(list(Path("out/journal").iterdir())) == 3
+
+
+def test_a_counter_in_a_large_module_hides_no_edit_to_it(monkeypatch):
+    for penalty, expected in ((1, 1), (1, 1), (2, 2)):
+        model = types.ModuleType("large_model")
+        monkeypatch.setitem(sys.modules, model.__name__, model)
+        model.__file__ = str(Path("large_model.py").resolve())
+        source = f"def cost(x):\n global n; n += 1; return x @ x + {penalty} * (x[0] > 5)"
+        exec(f"from math import *\nfrom operator import *\nn = 0\n{source}", vars(model))
+        best(lambda x, model=model: model.cost(x))
+        assert rows() == expected
+
+
+@pytest.mark.parametrize("statement", ["from steel.grade import K", "from steel import grade"])
+def test_a_module_that_an_object_imports_as_it_runs_counts(statement, monkeypatch):
+    write("steel/__init__.py", "")
+    monkeypatch.syspath_prepend(Path.cwd())
+    scope = {"__name__": "__main__"}
+    exec(f"def cost(x):\n {statement}\n return x @ x", scope)
+    for value, expected in ((1, 1), (1, 1), (20, 2)):
+        write("steel/grade.py", f"K = {value}")
+        importlib.import_module("steel.grade")  # so the job does not see it being loaded
+        best(scope["cost"])
+        del sys.modules["steel"], sys.modules["steel.grade"]
+        assert rows() == expected
