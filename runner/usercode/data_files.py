@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -19,14 +20,18 @@ def data_files(root: Path, folder: Path, patterns: Sequence[str]) -> dict[str, b
             return False
         return inner.name == "__pycache__" or _holds_results(inner) or is_generated(inner.parent)
 
+    @cache
+    def exported(inner: Path) -> set[Path]:
+        return _exported(inner) | (set() if inner == folder else exported(inner.parent))
+
     paths: set[Path] = set()
     for pattern in patterns:
         if Path(pattern).is_absolute() or ".." in Path(pattern).parts:
             raise JobError(f"{pattern!r} must lie beside the code or below it", word=pattern)
         found = list(_matches(folder, pattern))
-        matches = [path for path in found if not is_generated(path.parent)]
+        matches = [p for p in found if not is_generated(p.parent) and p not in exported(p.parent)]
         if not matches:
-            why = "; result folders and __pycache__ do not count" if found else ""
+            why = "; results, exports and __pycache__ do not count" if found else ""
             raise JobError(f"no file {pattern!r} in {folder}{why}", word=pattern)
         paths.update(matches)
     if sum(path.stat().st_size for path in paths) > limits.OWN_CODE_BYTES:
@@ -39,6 +44,15 @@ def _matches(folder: Path, pattern: str) -> Iterator[Path]:
     files = [path for path in found if path.is_file()]
     # A pattern that matches files takes no folders: "*" must not pull in .git or a venv.
     yield from files or (path for inner in found for path in inner.rglob("*") if path.is_file())
+
+
+def _exported(folder: Path) -> set[Path]:
+    """The files that `formicary export` wrote into this folder, by the lists that it keeps."""
+    names = []
+    for listing in folder.glob(".written-*.json"):
+        with suppress(OSError, ValueError, TypeError):
+            names += [listing.name, *json.loads(listing.read_bytes())]
+    return {folder / str(name) for name in names}
 
 
 def _holds_results(folder: Path) -> bool:

@@ -90,7 +90,8 @@ class LoadedFile:
         """Could an edit have reached the code? If so, it now loads anew from the private copy."""
         if vars(self).get("home") != self.root:
             return False
-        edited = any(_stamp(path) != stamp for path, stamp in self._stamps.items())
+        changed = {str(path) for path, stamp in self._stamps.items() if _stamp(path) != stamp}
+        edited = bool(changed and changed - self.reads.logs())
         # This process imports from the snapshot, but its children read the sources themselves.
         if _has_children() or _work_of_ended_children() != self._children_before:
             sources = self.snapshot.contents.keys() - self.snapshot.data

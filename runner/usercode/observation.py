@@ -31,7 +31,7 @@ def observe(code: Code, code_id: str, *, again: bool = False) -> CodeRecord:
     record = files_seen(code, code_id)
     if has_state(code) and (again or code not in _compared):
         _compared.add(code)
-        record.changing = differences(identity_of(code).parts, identify(code).parts)
+        record.changing += differences(identity_of(code).parts, identify(code).parts)
     return record
 
 
@@ -49,6 +49,9 @@ def files_seen(code: Code, code_id: str) -> CodeRecord:
         written = reads.written()
         lasting = {p for p in written | reads.recent if p in reads.inputs or os.path.exists(p)}
         record.outputs += sorted(_named(main, path) for path in written & lasting)
+        # A log that a pattern of `files` matches is no part of the code.
+        if isinstance(main, FileCode):
+            record.changing += sorted(_named(main, path) for path in reads.logs() & lasting)
         record.recent += sorted(_named(main, path) for path in reads.recent & lasting)
     return record
 

@@ -60,6 +60,10 @@ class Reads:
         changed = (p for p in self._writable if file_digest(p) != self.inputs.get(p))
         return self.outputs.union(changed)
 
+    def logs(self) -> set[str]:
+        """The files that were written and never read."""
+        return {path for path in self.outputs if (path, False) not in self._seen}
+
     def note(self, file: Any, flags: int = os.O_RDONLY) -> None:
         path, writing = os.path.abspath(os.fsdecode(file)), bool(flags & WRITING)
         if path.endswith(".pyc") and not writing:

@@ -439,3 +439,12 @@ def test_a_module_that_an_object_imports_as_it_runs_counts(statement, monkeypatc
         best(scope["cost"])
         del sys.modules["steel"], sys.modules["steel.grade"]
         assert rows() == expected
+
+
+def test_a_log_and_an_export_under_files_are_no_edit(cli):
+    write("k.csv", "1")
+    write("model.py", "def cost(x):\n    open('log.csv', 'a').write('x')\n    return x @ x")
+    for seeds, calls in ((1, 40), (2, 82), (2, 84)):
+        best("model.py:cost", seeds=seeds, files="**/*.csv")
+        assert (rows(), Path("log.csv").stat().st_size) == (seeds, calls)
+        assert cli("export", "out", "--out", "for-r").status == 0
