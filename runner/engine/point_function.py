@@ -1,8 +1,8 @@
 """Calls a user's objective and its constraints in this process: a Python function or a program."""
 
 import traceback
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from math import nan
 from time import perf_counter
 from typing import IO, Any, NamedTuple
@@ -20,7 +20,9 @@ from ..usercode.origin import describe
 from ..usercode.reads import Reads
 from .constraints import from_scipy, numbers_of
 from .returned_values import BadValueError, BatchReader, number_of
-from .time_limit import CallTimeout, call_limit, timed_out
+from .time_limit import CallTimeout, TimeUp, call_limit, timed_out
+
+INTERRUPTIONS = (KeyboardInterrupt, TimeUp)  # all else that a call raises is its own failure
 
 
 class Evaluation(NamedTuple):
@@ -79,9 +81,11 @@ class PointFunction:
             if self._timeout is None or self._command:
                 value, constraints = self._one(x)
             else:
-                with call_limit(self._timeout, self._crash_log):
+                with self._limit(self._timeout):
                     value, constraints = self._one(x)
-        except (Exception, SystemExit, CallTimeout) as error:
+        except INTERRUPTIONS:
+            raise
+        except BaseException as error:
             return Evaluation(nan, (), self._explained(error), perf_counter() - started)
         return Evaluation(value, constraints, None, perf_counter() - started)
 
@@ -89,7 +93,7 @@ class PointFunction:
         """One call of a vectorized objective, for points of the run at this place in its stack."""
         started, count = perf_counter(), len(points)
         try:
-            with self._limit(count):
+            with self._limit(count * self._timeout) if self._timeout else nullcontext():
                 values = self._batches.values(points.copy(), run)
                 found = [constraint(points.copy()) for constraint in self._constraints]
             rows = (
@@ -97,7 +101,9 @@ class PointFunction:
                 if found
                 else [()] * count
             )
-        except (Exception, SystemExit, CallTimeout) as error:
+        except INTERRUPTIONS:
+            raise
+        except BaseException as error:
             if count > 1 and self._problem.calling.skips_errors:  # find the points at fault
                 return [self.many(point[None], run)[0] for point in points]
             return [Evaluation(nan, (), self._explained(error))] * count
@@ -145,10 +151,13 @@ class PointFunction:
             }
         )
 
-    def _limit(self, calls: int) -> AbstractContextManager[None]:
-        return (
-            call_limit(calls * self._timeout, self._crash_log) if self._timeout else nullcontext()
-        )
+    @contextmanager
+    def _limit(self, seconds: float) -> Iterator[None]:
+        started = perf_counter()
+        with call_limit(seconds, self._crash_log):
+            yield
+        if perf_counter() - started >= seconds:  # a bare `except` of the user's caught the alarm
+            raise CallTimeout
 
     def _explained(self, error: BaseException) -> BaseException:
         if isinstance(error, CallTimeout):

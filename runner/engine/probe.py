@@ -47,7 +47,9 @@ def answer(grid: Grid, probe: Probe, crash_log: IO[str] | None = None) -> Answer
         with suppress(TimeUp):
             return _value(problem, probe, TimeLimit(SLOW_SECONDS, crash_log))
         return Answer({}, slow=True)
-    except (Exception, SystemExit) as error:
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
         line = error_line(error)
         return Answer({}, line, slow=timed_out(problem.calling.timeout) in line)
 

@@ -64,3 +64,27 @@ def test_a_crash_is_skipped_like_an_exception():
         )
     assert rows[0] == rows[1]
     assert rows[0][0][2] > 0
+
+
+def test_a_call_that_catches_its_timeout_has_still_timed_out():
+    def guarded(x):
+        try:
+            time.sleep(99 * (x[0] < 0))
+        except BaseException:
+            return -1.0
+        return x[0]
+
+    found = formicary.minimize(guarded, [(-1, 3)], "de", 10, on_error="skip", timeout=0.05)
+    assert (found.nfail > 0, found.fun >= 0) == (True, True)
+
+
+def test_an_error_that_is_no_exception_fails_only_its_point():
+    class Cancelled(BaseException):  # as asyncio's, and a panic in a Rust extension
+        pass
+
+    def cost(x):
+        if x[0] < 0:
+            raise Cancelled
+        return x[0]
+
+    assert formicary.minimize(cost, [(-1, 1)], "de", 10, on_error="skip").nfail > 0
