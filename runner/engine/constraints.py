@@ -40,6 +40,14 @@ def numbers_of(returned: Any) -> Array:
     return numbers
 
 
+def flat_numbers_of(returned: Any) -> Array:
+    """The constraints of one point. A list may mix numbers and arrays, as in [sag, stresses]."""
+    items = list(returned.values()) if isinstance(returned, Mapping) else returned
+    if isinstance(items, list | tuple) and not all(isinstance(item, Real) for item in items):
+        return np.concatenate([flat_numbers_of(item) for item in items])
+    return numbers_of(items).ravel()
+
+
 def from_scipy(
     constraint: Any, tolerance: float, variables: Sequence[Variable] = ()
 ) -> Callable[[Array], Array]:

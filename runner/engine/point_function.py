@@ -11,14 +11,14 @@ import numpy as np
 
 from ...algorithms.core.arena import Array
 from ...functions import Benchmark
-from ...functions.variables import by_name
+from ...functions.variables import Variable, by_name
 from ..errors import EvaluationError
 from ..grid.calling import is_scipys, listed_constraints
 from ..grid.problems import GridProblem
 from ..usercode.command import Command, Point
 from ..usercode.origin import describe
 from ..usercode.reads import Reads
-from .constraints import from_scipy, numbers_of
+from .constraints import flat_numbers_of, from_scipy, numbers_of
 from .returned_values import BadValueError, BatchReader, number_of
 from .time_limit import CallTimeout, TimeUp, call_limit, timed_out
 
@@ -72,6 +72,7 @@ class PointFunction:
             self._function = self._by_keywords(subject) if self._named else subject
         self._subject = subject
         self._batches = BatchReader(self._function)
+        self._constraints_layout_known = False
 
     def __call__(self, x: Array) -> Evaluation:
         if self._problem.vectorized:
@@ -95,12 +96,7 @@ class PointFunction:
         try:
             with self._limit(count * self._timeout) if self._timeout else nullcontext():
                 values = self._batches.values(points.copy(), run)
-                found = [constraint(points.copy()) for constraint in self._constraints]
-            rows = (
-                np.hstack([_rows(block, count) for block in found]).tolist()
-                if found
-                else [()] * count
-            )
+                rows = self._constraint_rows(points) if self._constraints else [[]] * count
         except INTERRUPTIONS:
             raise
         except BaseException as error:
@@ -111,6 +107,15 @@ class PointFunction:
         return [
             Evaluation(v, tuple(row), None, seconds) for v, row in zip(values, rows, strict=True)
         ]
+
+    def _constraint_rows(self, points: Array) -> list[list[float]]:
+        count, dimension = points.shape
+        blocks = [_rows(constraint(points.copy()), count) for constraint in self._constraints]
+        is_square = count > 1 and count in (dimension, *(block.shape[1] for block in blocks))
+        if is_square and not self._constraints_layout_known:
+            self._constraint_rows(points[:1])  # raises if they take columns for points
+        self._constraints_layout_known = True
+        return np.hstack(blocks).tolist()
 
     def _one(self, x: Array) -> tuple[float, tuple[float, ...]]:
         if self._command:
@@ -137,7 +142,7 @@ class PointFunction:
             function = self._by_keywords(given, takes_batch) if self._named else given
             if takes_batch:
                 return lambda points: _columns_last(function(points))
-            of_point = lambda x: numbers_of(function(x)).ravel()  # noqa: E731
+            of_point = lambda x: flat_numbers_of(function(x))  # noqa: E731
         return (lambda points: np.array([of_point(x) for x in points])) if batched else of_point
 
     def _by_keywords(self, function: Any, batched: bool | None = None) -> Callable[[Array], Any]:
@@ -145,10 +150,7 @@ class PointFunction:
         if not (self._problem.vectorized if batched is None else batched):
             return lambda x: function(**by_name(variables, x))
         return lambda points: function(
-            **{
-                v.name: np.array([v.value(n) for n in points[:, i]])
-                for i, v in enumerate(variables)
-            }
+            **{v.name: _column(v, points[:, i]) for i, v in enumerate(variables)}
         )
 
     @contextmanager
@@ -163,6 +165,15 @@ class PointFunction:
         if isinstance(error, CallTimeout):
             return EvaluationError(f"the objective {timed_out(self._timeout)}")
         return error
+
+
+def _column(variable: Variable, numbers: Array) -> Any:
+    """A variable's values in a batch. NumPy would turn the choices ["auto", 2] into two texts."""
+    values = [variable.value(number) for number in numbers]
+    kinds = set(map(type, variable.choices))
+    if kinds <= {int, float} or kinds in ({str}, {bool}):
+        return np.array(values)
+    return np.fromiter(values, dtype=object)
 
 
 def _columns_last(returned: Any) -> Array:

@@ -114,3 +114,23 @@ def test_edited_constraints_make_new_runs_and_others_resume(monkeypatch):
         runs.drop(columns="cell_id").assign(run_id=0),
         run_here(own, "new").drop(columns="cell_id").assign(run_id=0),
     )
+
+
+def test_a_list_of_constraints_may_mix_numbers_and_arrays():
+    found = formicary.minimize(square, BOX, "de", 1, x0=[1, 2], constraints=lambda x: [-1, x + 1])
+    assert found.maxcv == 3
+
+
+@pytest.mark.parametrize(
+    ("limits", "points"),
+    [
+        (lambda x: np.array([x[:, 0], x[:, 1], -x[:, 0]]), 3),
+        (lambda x: [[a, b, -a] for a, b in x], 3),
+        (lambda x: x.sum(0), 2),
+    ],
+)
+def test_vectorized_constraints_in_the_wrong_layout_are_refused_in_a_square_batch(limits, points):
+    with pytest.raises(TypeError, match=r"not \(n, m\)"):
+        formicary.minimize(
+            lambda x: x[:, 0], BOX, "de", points, vectorized=True, constraints=limits
+        )

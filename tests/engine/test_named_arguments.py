@@ -49,3 +49,15 @@ def test_what_would_be_misread_is_refused_before_any_call(given, message):
     with pytest.raises(ValueError, match=message):
         formicary.minimize(lambda **v: calls.append(v), **{"bounds": BOLT} | given)
     assert calls == []
+
+
+@pytest.mark.parametrize("choices", [["auto", 2], [None, (1, 2)], [(1,), (1, 2)]])
+def test_a_vectorized_objective_gets_unlike_choices_as_they_are(choices):
+    seen = set()
+
+    def cost(kind):
+        seen.update(kind)
+        return np.zeros(len(kind))
+
+    formicary.minimize(cost, {"kind": {"choices": choices}}, "de", 20, vectorized=True)
+    assert seen == set(choices)
