@@ -110,7 +110,7 @@ class Shelter:
 
     def __call__(self, problem: GridProblem) -> ChildBackend | None:
         code = problem.code
-        if not code or not problem.calling.skips_errors or problem.vectorized:
+        if not code or not problem.calling.skips_errors:
             return None
         # A program is a process already. The caller's own object must stay the one that is called.
         if isinstance(code.members[0], Command) or (self._in_callers_process and has_state(code)):

@@ -41,13 +41,20 @@ class Growing(Protocol):
     most_slots: int
 
 
-def ask(backend: Backend, probe: Probe) -> Answer:
-    """Have an idle backend answer a probe."""
-    backend.submit(Task([], probe=probe))
-    started = monotonic()
+def finish(backend: Backend, task: Task) -> TaskResult | Crash:
+    """Run one task and wait for it. A task that a time limit left behind is dropped first."""
+    while backend.in_flight:
+        backend.collect(wait=True)
+    backend.submit(task)
     while not (ended := backend.collect(wait=True)):
         pass
-    result = ended[0][1]
+    return ended[0][1]
+
+
+def ask(backend: Backend, probe: Probe) -> Answer:
+    """Have an idle backend answer a probe."""
+    started = monotonic()
+    result = finish(backend, Task([], probe=probe))
     if isinstance(result, Crash):  # compiled code that overstays is ended with its worker
         return Answer({}, result.cause, slow=monotonic() - started > SLOW_SECONDS)
     assert result.answer

@@ -30,3 +30,4 @@ class TaskResult(News):
     raised_together: list[Failure] = field(default_factory=list)  # then tried one by one
     answer: Answer | None = None  # to the task's probe
     evaluation: Evaluation | None = None  # of the task's call
+    batch: list[Evaluation] = field(default_factory=list)  # or of all the points of that call

@@ -2,16 +2,17 @@
 
 import traceback
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from time import monotonic
 from typing import IO
 
 import numpy as np
 
+from ...algorithms.core.arena import Array
 from ..engine.own_objective import Caller, Calls
-from ..engine.point_function import PointFunction, error_line
+from ..engine.point_function import Evaluation, PointFunction, error_line
 from ..engine.probe import answer
 from ..engine.rows import rows_of
 from ..engine.stack import Outcome, run_stack
@@ -29,7 +30,7 @@ from ..usercode.code import Code
 from ..usercode.file_code import edited_meanwhile
 from ..usercode.observation import before_calls, observe
 from ..usercode.reads import Reads
-from .backend import Backend
+from .backend import Backend, finish
 from .news import News, TaskResult
 from .remote_calls import caller_on
 from .tasks import TASK_SECONDS, Stack, Task
@@ -39,6 +40,13 @@ TRIES_ON_OTHER_WORKERS = 3
 
 class _Edited(BaseException):
     """The user edited a file under a stack, whose latest values are therefore in doubt."""
+
+
+@dataclass(frozen=True, eq=False)
+class _BatchTask(Task):
+    """A `call` of a vectorized objective, for these points in place of its one."""
+
+    points: Array = field(kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -77,7 +85,10 @@ class _Work:
         for _ in range(2):  # after an edit, again from the job's own copy
             function = PointFunction(problem, self._worker.crash_log)
             with problem.code.importable(), problem.code.reads:
-                self._result.evaluation = function(x).portable()
+                if isinstance(self._task, _BatchTask):
+                    self._result.batch = [e.portable() for e in function.many(self._task.points, 0)]
+                else:
+                    self._result.evaluation = function(x).portable()
             if not edited_meanwhile(problem.code):
                 break
         return self._result
@@ -163,8 +174,23 @@ class _Work:
     def _caller(self, position: int) -> Caller | None:
         if self._task.width > 1 and self._worker.others:
             return caller_on(self._worker.others, position, self._note, TRIES_ON_OTHER_WORKERS)
-        shelter = self._worker.shelter(self._grid.problems[position])
-        return caller_on(shelter, position, self._note, tries=1) if shelter else None
+        problem = self._grid.problems[position]
+        if (shelter := self._worker.shelter(problem)) is None:
+            return None
+        one_by_one = caller_on(shelter, position, self._note, tries=1)
+
+        def together(
+            points: Array, places: Sequence[int]
+        ) -> Generator[tuple[int, Evaluation], None, None]:
+            task = _BatchTask([], call=(position, []), points=points[places])
+            result = finish(shelter, task) if len(places) > 1 else None
+            if isinstance(result, TaskResult):
+                self._note(result.observed)
+                yield from zip(places, result.batch, strict=True)
+            else:  # after a crash, this finds the points at fault
+                yield from one_by_one(points, places)
+
+        return together if problem.vectorized else one_by_one
 
     def _note(self, observed: list[CodeRecord]) -> None:
         known = self._result.observed

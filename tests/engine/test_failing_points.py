@@ -1,4 +1,7 @@
+import subprocess
+import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -88,3 +91,28 @@ def test_an_error_that_is_no_exception_fails_only_its_point():
         return x[0]
 
     assert formicary.minimize(cost, [(-1, 1)], "de", 10, on_error="skip").nfail > 0
+
+
+@pytest.mark.slow
+def test_a_crash_in_a_batch_costs_only_its_points():
+    rows = []
+    for fault in ("os.abort()", "1 / 0"):
+        write(
+            "model.py",
+            f"""
+            import os
+            def cost(x):
+                open("sizes", "a").write(f"{{len(x)}} ")
+                return {fault} if (x[:, 0] < -0.8).any() else x[:, 0] ** 2
+            """,
+        )
+        entry = {"name": "model.py:cost", "box": [[-1, 1]], "on_error": "skip", "vectorized": True}
+        job = {"algorithms": "de", "functions": [entry], "seeds": 1, "stop": {"evaluations": 80}}
+        words = ("-c", f"import formicary; formicary.run({job}, 'out', 0, report=False)")
+        assert subprocess.run([sys.executable, *words]).returncode == 0
+        run = formicary.load("out").iloc[0]
+        rows.append((run["best_f"], run["failed_evaluations"], Path("sizes").read_text()))
+        Path("sizes").unlink()
+    assert rows[0] == rows[1]
+    assert rows[0][1] > 0
+    assert len(rows[0][2].split()) < 80  # a sound batch stays one call
