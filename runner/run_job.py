@@ -61,11 +61,9 @@ def run_job(
     fresh: bool = False,
 ) -> JobResult:
     """Run what the folder lacks. With `fresh`, it lacks all the runs of own code."""
-    if fresh and resources.shard:
-        raise JobError("--fresh cannot go with --shard: each shard would discard the others' runs")
     before, stored = claim(folder), Inventory(folder)
     grids = [seeding.for_folder(grid, before, stored) for grid in grids]
-    code_ids = CodeIds(folder, stored, fresh)
+    code_ids = CodeIds(folder, stored, fresh, resources.shard)
     grids = [settled(grid, code_ids, resources) if grid.has_own_code else grid for grid in grids]
     plan = make_plan(grids, stored, resources.shard)
     manifest = manifest_of(name, grids, published, before if stored else None, bool(plan.todo))

@@ -47,8 +47,15 @@ class _Own:
 class CodeIds:
     """Settling writes nothing. `save` and `learn` do."""
 
-    def __init__(self, folder: ResultFolder, stored: Inventory, fresh: bool = False) -> None:
+    def __init__(
+        self,
+        folder: ResultFolder,
+        stored: Inventory,
+        fresh: bool = False,
+        shard: tuple[int, int] | None = None,
+    ) -> None:
         self._folder, self._stored, self._fresh = folder, stored, fresh
+        self._shard = "{}/{}".format(*shard or (1, 1))
         self._records, self.journals = CodeRecords(folder), Journals(folder)
         self._settled: dict[str, tuple[_Own, CodeRecord]] = {}
         self.lines: list[str] = []  # for the user
@@ -99,7 +106,11 @@ class CodeIds:
         changes = {record.id: self._edit(own, record) for record in namesakes}
         unedited = [record for record in namesakes if not changes[record.id]]
         if self._fresh:
-            return self._new(own, namesakes, replaces=[record.id for record in namesakes])
+            for record in unedited:
+                if record.name == own.name and self._is_fresh_from_other_shards(record):
+                    return self._described(own, record)
+            record = self._new(own, namesakes, replaces=[record.id for record in namesakes])
+            return record if self._shard == "1/1" else replace(record, shards=[self._shard])
         unused = []
         for record in unedited:
             verdict = self._check(own, record, grid, ask)
@@ -115,6 +126,11 @@ class CodeIds:
         if why and (not unused or any(record.created > unused[0].created for record in unedited)):
             self.lines.append(f"Changed: {own.name} gets new runs, because {why}")
         return self._described(own, unused[0]) if unused else self._new(own, namesakes)
+
+    def _is_fresh_from_other_shards(self, record: CodeRecord) -> bool:
+        """Then it holds none of this shard's runs, and to replace it would discard theirs."""
+        counts = {shard.partition("/")[2] for shard in record.shards}
+        return counts == {self._shard.partition("/")[2]} and self._shard not in record.shards
 
     def _namesakes(self, own: _Own, grid: Grid) -> list[CodeRecord]:
         """The earlier versions that look like this code from outside, the likeliest first."""
@@ -233,6 +249,7 @@ class CodeIds:
             created=time.time(),
             parts=identity_of(own.code).parts,
             versions=own.version_keys,
+            shards=[self._shard] if record.shards else [],
         )
 
 

@@ -34,6 +34,7 @@ class CodeRecord:
     recent: list[str] = field(default_factory=list)  # files that other programs wrote for it
     samples: dict[str, Sample] = field(default_factory=dict)  # by problem
     replaces: list[str] = field(default_factory=list)  # ids that --fresh put out of use
+    shards: list[str] = field(default_factory=list)  # after --fresh with --shard: who ran it
 
     def absorb(self, news: "CodeRecord") -> bool:
         """Add what another record of this id knows. Says whether anything was new."""
@@ -41,7 +42,7 @@ class CodeRecord:
         self.name, self.created = self.name or news.name, self.created or news.created
         self.parts = self.parts or news.parts
         self.stream_name = self.stream_name or news.stream_name
-        for key in ("changing", "versions", "outputs", "recent", "replaces"):
+        for key in ("changing", "versions", "outputs", "recent", "replaces", "shards"):
             setattr(self, key, sorted({*getattr(self, key), *getattr(news, key)}))
         for path, content in news.inputs.items():
             self.inputs[path] = content if self.inputs.get(path, content) == content else MIXED

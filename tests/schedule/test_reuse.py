@@ -252,7 +252,17 @@ def test_fresh_does_the_runs_of_own_code_again_and_they_stay_the_current_ones(cl
         assert cli(*words.split(), "-w", 0, "--no-report", *more).status == 0
         ids.append(formicary.load("out")["run_id"][0])
     assert (rows(), ids[0] != ids[1] == ids[2]) == (3, True)
-    assert "--shard" in cli(*words.split(), "--fresh", "--shard", "1/2").err
+
+
+def test_shards_that_are_each_fresh_make_one_new_set_of_runs(cli):
+    write("model.py", "def cost(x): return x @ x")
+    words = "run -a de -f model.py:cost --box=-1,1 -d 2 --seeds 4 --evaluations 9 -o out -w 0"
+    for count, order in enumerate(("12", "21", "12"), 1):
+        for shard in order:
+            assert (
+                cli(*words.split(), "--no-report", "--fresh", "--shard", f"{shard}/2").status == 0
+            )
+        assert (len(formicary.load("out")), rows()) == (4, 4 * count)
 
 
 def test_a_changed_setting_is_named(capsys):
