@@ -22,6 +22,7 @@ KEPT_BYTES = 2**20  # of the end of each output
 SHOWN_CHARACTERS = 250
 # Fortran writes 1.0D+03, and leaves the letter out of an exponent of three digits: 1.0-103.
 FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dDqQ](?=[+-]?\d)|(?=[+-]\d{3}$))")
+THOUSANDS = re.compile(r"(?<!\S)[+-]?[1-9]\d{0,2}(,\d{3})+\.\d")  # 1,234.5 is one number, or two
 
 
 def run_program(command: Command, values: Mapping[str, Any], timeout: float | None) -> list[float]:
@@ -54,6 +55,10 @@ def last_numbers(output: str) -> list[float]:
         raise ValueError("printed nothing (exit status 0)")
     if "." not in line and re.search(r"\d,\d", line):
         raise ValueError(f"printed {brief(line)}: use a decimal point, and spaces between numbers")
+    if THOUSANDS.search(line):
+        raise ValueError(
+            f"printed {brief(line)}: put spaces between numbers, and no commas in them"
+        )
     try:
         words = re.split(r"[\s,;]+", line.strip("[](),; "))
         return [float(FORTRAN_EXPONENT.sub("e", word)) for word in words]

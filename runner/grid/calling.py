@@ -20,6 +20,9 @@ def check_call(entry: FunctionEntry, subject: Any, name: str, described: Benchma
     if isinstance(subject, Command):
         size = box_dimension(described.box) or min(entry.dimensions or (10_000,))
         subject.check_names(example or {"x": Point([0.0] * size)})
+        for variable in described.variables or ():  # a format such as .2f must suit every choice
+            for choice in variable.choices:
+                subject.check_names(example | {variable.name: choice})
     elif example and not isinstance(subject, Benchmark):
         _check_keywords(subject, name, example)
 

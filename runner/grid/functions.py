@@ -64,7 +64,9 @@ def sources_of(entry: FunctionEntry, folder: Path) -> list[FunctionSource]:
     if entry.command:
         if not isinstance(subject, str) or entry.vectorized:
             raise JobError("a `command` has a plain `name`, and takes one point at a time")
-        return [_own(entry, Command(subject, entry.command, folder, entry.files), subject, folder)]
+        texts = [c for v in entry.variables or () for c in v.choices if isinstance(c, str)]
+        command = Command(subject, entry.command, folder, entry.files, texts)
+        return [_own(entry, command, subject, folder)]
     if isinstance(subject, Problem) and subject.benchmark.instances:
         if entry.constraints is not None:
             return [_own(entry, LiveCode(subject.as_benchmark()), subject.name, folder)]

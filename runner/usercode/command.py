@@ -30,13 +30,19 @@ class Command(Code):
     """
 
     def __init__(
-        self, name: str, words: Sequence[str], folder: Path, patterns: Sequence[str]
+        self,
+        name: str,
+        words: Sequence[str],
+        folder: Path,
+        patterns: Sequence[str],
+        choices: Sequence[str] = (),
     ) -> None:
         self.name, self.root, self.reads = name, folder.resolve(), Reads()
         self.words = [self._program(words[0]), *map(self._argument, words[1:])]
         self._check_script()
-        # A script that an argument names travels too, so that editing it makes new runs.
-        named = [escape(os.path.normpath(word)) for word in self.words if self._lies_here(word)]
+        # A file that an argument or a choice names travels too, and editing it makes new runs.
+        self._names = [*self.words, *(word.partition("=")[2] for word in self.words), *choices]
+        named = [escape(os.path.normpath(word)) for word in self._names if self._lies_here(word)]
         self.files = data_files(self.root, self.root, [*patterns, *named])
         program = os.path.normpath(self.words[0])
         self.executables = {
@@ -49,11 +55,13 @@ class Command(Code):
         for word in self.words:
             try:
                 fields = [field for _, field, _, _ in string.Formatter().parse(word)]
-                names = {field.partition("[")[0] for field in fields if field is not None}
+                names = {
+                    f if f in example else f.partition("[")[0] for f in fields if f is not None
+                }
                 for name in names - example.keys():
                     hint = f"{suggestion(name, example)}; a plain brace is written twice"
                     raise JobError(f"no variable {{{name}}}; {hint}", ("command",), word)
-                word.format_map(example)
+                _filled(word, example)
             except (ValueError, LookupError, TypeError) as error:
                 if isinstance(error, JobError):
                     raise
@@ -69,7 +77,7 @@ class Command(Code):
         filled: list[str] = []
         for word in self.words:
             whole = values.get("x") if word == "{x}" else None
-            filled += map(repr, whole) if isinstance(whole, Point) else [word.format_map(values)]
+            filled += map(repr, whole) if isinstance(whole, Point) else [_filled(word, values)]
         return filled
 
     @property
@@ -89,7 +97,7 @@ class Command(Code):
     @cached_property
     def _outside(self) -> dict[str, str]:
         """The user's programs and scripts that it names, and that do not travel."""
-        paths = [shutil.which(self.words[0]) if "/" not in self.words[0] else None, *self.words]
+        paths = [shutil.which(self.words[0]) if "/" not in self.words[0] else None, *self._names]
         own = (
             p for p in paths if p and os.path.isabs(p) and os.path.isfile(p) and is_users_file(p)
         )
@@ -106,9 +114,8 @@ class Command(Code):
         path = self.root / word
         if not path.is_file():
             raise JobError(f"no program {word!r} in {self.root}", ("command",), word)
-        if _lacks_interpreter(path):
-            advice = "start it with a line such as #!/bin/sh, or name its interpreter first"
-            raise JobError(f"{word} is a script; {advice}", ("command",), word)
+        if fault := _first_line_fault(path):
+            raise JobError(f"{word} {fault}", ("command",), word)
         if self._lies_here(word):
             return word
         if not os.access(path, os.X_OK):
@@ -139,13 +146,34 @@ class Command(Code):
         return below and len(word) < 250 and "\n" not in word and os.path.isfile(self.root / word)
 
 
-def _lacks_interpreter(path: Path) -> bool:
-    """Is this text with no `#!` line? A shell would run that, but the system does not."""
+class _Formatter(string.Formatter):
+    """A dot is part of a variable's name, as in {wing.span}."""
+
+    def get_field(self, field_name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+        if field_name in kwargs:
+            return kwargs[field_name], field_name
+        return super().get_field(field_name, args, kwargs)
+
+
+def _filled(word: str, values: Mapping[str, Any]) -> str:
+    return _Formatter().vformat(word, (), values)
+
+
+def _first_line_fault(path: Path) -> str | None:
+    """Why the system could not start this program, if it is a script."""
     if not os.access(path, os.R_OK):
-        return False
+        return None
     with path.open("rb") as file:
         start = file.read(256)
-    return not start.startswith(b"#!") and b"\0" not in start
+    if not start.startswith(b"#!"):
+        advice = "start it with a line such as #!/bin/sh, or name its interpreter first"
+        return None if b"\0" in start else f"is a script; {advice}"
+    if start.partition(b"\n")[0].endswith(b"\r"):
+        return "has Windows line ends, which break its #! line; save it with LF"
+    interpreter = os.fsdecode(b"".join(start[2:].split()[:1]))
+    if os.path.isabs(interpreter) and not os.path.exists(interpreter):
+        return f"names {interpreter} in its #! line, and there is no such program"
+    return None
 
 
 class Point(list[float]):

@@ -43,7 +43,7 @@ def test_the_last_line_is_read_as_programs_write_it(output, numbers):
     assert last_numbers(output) == numbers
 
 
-@pytest.mark.parametrize("output", ["", "1\ndone", "1,5", "*****"])
+@pytest.mark.parametrize("output", ["", "1\ndone", "1,5", "12,345.6", "*****"])
 def test_what_is_no_number_is_refused(output):
     with pytest.raises(ValueError, match="printed"):
         last_numbers(output)
@@ -121,11 +121,26 @@ run_program(Command("w", ["sh", "sim.sh"], pathlib.Path(), []), {}, None)"""
         (["sh simulate", "{span}"], "each argument as a text of its own"),
         (["sh", "-e", "simulat.sh", "{span}"], "no script 'simulat.sh'"),
         (["./bare", "{span}"], "start it with a line such as #!"),
+        (["./crlf", "{span}"], "Windows line ends"),
+        (["./lost", "{span}"], "names /no/python in its #! line"),
         (["./simulate", "{span}", ">", "log"], "no shell reads '>'"),
     ],
 )
 def test_a_bad_command_is_refused_before_any_call(command, message):
-    write("bare", "echo 1")
+    write("bare", "echo 1"), write("crlf", "#!/bin/sh\r\n"), write("lost", "#! /no/python -u")
     with pytest.raises(formicary.FormicaryError, match=message):
         run_here(job("echo 1", command=command), "out")
     assert not Path("out").exists()
+
+
+def test_a_file_that_an_option_or_a_choice_names_travels():
+    write("case.ini", "1"), write("steel.dat", "2")
+    variables = {"wing.metal": {"choices": ["steel.dat"]}}
+    script = "echo $(cat ${1#--case=})$(cat $2)"
+    runs = run_here(job(script, "--case=case.ini", "{wing.metal}", variables=variables), "out")
+    assert runs["best_f"].tolist() == [12]
+
+
+def test_a_format_must_suit_every_choice():
+    with pytest.raises(formicary.FormicaryError, match="cannot fill in"):
+        run_here(job("echo 1", "{dt:.2f}", variables={"dt": {"choices": [0.1, "auto"]}}), "out")
