@@ -20,7 +20,7 @@ from typing import Any
 from ..errors import JobError
 from .imports import NEVER_REPLACED, Imports
 from .local_imports import collect, collect_elsewhere
-from .origin import PRIVATE_MODULE, is_installed
+from .origin import PRIVATE_MODULE, is_installed, is_users_file
 from .reads import Reads
 from .snapshot import Snapshot
 from .working_folder import WorkingFolder
@@ -40,10 +40,11 @@ class LoadedFile:
         self.root, self.entry = root, entry.relative_to(root).as_posix()
         self.sources = collect(root, entry)
         self.snapshot, self.reads = Snapshot(root, self.sources), Reads()
+        self.arguments = _arguments_of_users_script()
         self._stamps: dict[Path, tuple[int, ...]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        shipped = ("root", "entry", "sources", "snapshot", "reads")
+        shipped = ("root", "entry", "sources", "snapshot", "reads", "arguments")
         return {name: getattr(self, name) for name in shipped} | {"_stamps": {}}
 
     def add_data(self, files: dict[str, bytes]) -> dict[str, bytes]:
@@ -73,8 +74,12 @@ class LoadedFile:
 
     @contextmanager
     def importable(self) -> Iterator[None]:
-        with self._folder.entered(), self._imports.entered():
-            yield
+        callers, sys.argv = sys.argv, [str(self.home / self.entry), *self.arguments]
+        try:
+            with self._folder.entered(), self._imports.entered():
+                yield
+        finally:
+            sys.argv = callers
 
     @cached_property
     def module(self) -> ModuleType:
@@ -139,6 +144,12 @@ class LoadedFile:
         if "/" in stem or not (taken or "." in stem or not self.entry.endswith(".py")):
             return None
         return PRIVATE_MODULE + re.sub(r"\W", "_", stem)
+
+
+def _arguments_of_users_script() -> list[str]:
+    """Code may parse its command line. That of Formicary, pytest or Jupyter is not meant for it."""
+    program = os.path.abspath(sys.argv[0] if sys.argv else "")
+    return sys.argv[1:] if program.endswith(".py") and is_users_file(program) else []
 
 
 def _folder_with_alias(alias: str, file: Path) -> Path:

@@ -194,3 +194,22 @@ def test_a_running_ray_serves_only_its_own_address_and_the_callers_folder():
         """,
     )
     assert subprocess.run([sys.executable, "script.py"], timeout=100).returncode == 0
+
+
+@pytest.mark.parametrize(("program", "expected"), [("bin/formicary", 1), ("study.py", 3)])
+def test_a_file_parses_only_the_arguments_of_the_users_own_script(program, expected, monkeypatch):
+    write(
+        "model.py",
+        """
+        import argparse, sys
+        parser = argparse.ArgumentParser()
+        parser.add_argument("--load", type=int, default=1)
+        LOAD = parser.parse_args().load
+        def cost(x): return LOAD, sys.argv[0] == __file__
+        """,
+    )
+    monkeypatch.setattr(sys, "argv", [program, "--load", "3"])
+    code = find()
+    monkeypatch.setattr(sys, "argv", ["worker.py", "--node", "a"])
+    assert value(code) == value(pickle.loads(pickle.dumps(code))) == (expected, True)
+    assert sys.argv[0] == "worker.py"
