@@ -27,6 +27,7 @@ def grid_of(text, encoding="utf-8"):
     [
         f"```toml\n{JOB}```\n",
         f"Here's the job:\n\n~~~\n{JOB}~~~\nGood luck.",
+        f"Here is the job:\n```toml\n{JOB}```\nFor a quick try, set `seeds = 3`.",
         f'description = """\n```\nx\n```\n"""\n{JOB}',
         JOB.replace(" ", "\u00a0"),
         JOB.replace(" ", "\u3000"),
