@@ -196,7 +196,9 @@ def test_a_running_ray_serves_only_its_own_address_and_the_callers_folder():
     assert subprocess.run([sys.executable, "script.py"], timeout=100).returncode == 0
 
 
-@pytest.mark.parametrize(("program", "expected"), [("bin/formicary", 1), ("study.py", 3)])
+@pytest.mark.parametrize(
+    ("program", "expected"), [("bin/formicary", 1), ("formicary/__main__.py", 1), ("study.py", 3)]
+)
 def test_a_file_parses_only_the_arguments_of_the_users_own_script(program, expected, monkeypatch):
     write(
         "model.py",
