@@ -29,12 +29,14 @@ def identify(code: Code) -> Identity:
     """As it is now."""
     if len(code.members) == 2:
         objective, constraints = map(identify, code.members)
-        parts = objective.parts | {
-            f"/constraints{path}"
-            if path[:1] in "/"
-            else path.replace("(name)", "(constraints)"): part
-            for path, part in constraints.parts.items()
-        }
+        parts = dict(objective.parts)
+        for path, part in constraints.parts.items():
+            if not path or path.startswith("/"):  # a piece of an object's state
+                parts[f"/constraints{path}"] = part
+            elif path == "(name)":
+                parts["(constraints)"] = part
+            elif parts.setdefault(path, part) != part:  # another folder's file of the same name
+                parts[f"{path} of the constraints"] = part
         return Identity(
             parts,
             digest([objective.digest, constraints.digest]),

@@ -458,3 +458,11 @@ def test_a_log_and_an_export_under_files_are_no_edit(cli):
         best("model.py:cost", seeds=seeds, files="**/*.csv")
         assert (rows(), Path("log.csv").stat().st_size) == (seeds, calls)
         assert cli("export", "out", "--out", "for-r").status == 0
+
+
+def test_the_constraints_file_does_not_hide_an_objectives_file_of_the_same_name():
+    for penalty, limit, expected in ((1, 9, 1), (1, 9, 1), (2, 9, 2), (2, 8, 3)):
+        write("a/model.py", f"def cost(x): return x @ x + {penalty} * (x[0] > 5)")
+        write("b/model.py", f"def limit(x): return -1 + (x[0] > {limit})")
+        best("a/model.py:cost", constraints="b/model.py:limit")
+        assert rows() == expected
