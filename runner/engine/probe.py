@@ -11,6 +11,7 @@ from ..grid.grid import Grid
 from ..grid.problems import GridProblem
 from ..usercode.observation import inputs_opened
 from .evaluator import Evaluator
+from .own_objective import Caller, Calls
 from .point_function import error_line
 from .run_state import Reason
 from .stack import run_stack
@@ -39,11 +40,12 @@ class Answer:
     inputs: Sequence[str] = ()  # the user's files that the objective read for it
 
 
-def answer(grid: Grid, probe: Probe, crash_log: IO[str] | None = None) -> Answer:
+def answer(grid: Grid, probe: Probe, crash_log: IO[str] | None, caller: Caller | None) -> Answer:
+    """`caller` makes the calls of a replay, which may meet a crash that the run skipped."""
     problem = grid.problems[probe.problem]
     try:
         if probe.x is None:
-            return _replay(grid, probe, crash_log)
+            return _replay(grid, probe, Calls(caller, crash_log=crash_log))
         with suppress(TimeUp):
             return _value(problem, probe, TimeLimit(SLOW_SECONDS, crash_log))
         return Answer({}, slow=True)
@@ -72,11 +74,13 @@ def _value(problem: GridProblem, probe: Probe, clock: TimeLimit) -> Answer:
     return Answer(dict(enumerate(numbers, 1)), slow=slow, inputs=inputs)
 
 
-def _replay(grid: Grid, probe: Probe, crash_log: IO[str] | None) -> Answer:
+def _replay(grid: Grid, probe: Probe, calls: Calls) -> Answer:
     method, problem = grid.methods[probe.method], grid.problems[probe.problem]
     stop = replace(problem.stop, evaluations=probe.evaluations, seconds=2 * SLOW_SECONDS)
     stop = replace(stop, checkpoints=())
-    outcome = run_stack(method, problem, [probe.seed], crash_log=crash_log, early_stop=stop)
+    outcome = run_stack(
+        method, problem, [probe.seed], crash_log=calls.crash_log, early_stop=stop, calls=calls
+    )
     for error in outcome.errors.values():
         raise error
     state = outcome.run_state

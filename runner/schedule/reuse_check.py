@@ -149,6 +149,8 @@ def check_method(
 def _verdict(questions: Sequence[_Question], ask: Ask, unsteady: str) -> Verdict:
     for question in questions:
         first = ask(question.probe)
+        if first.error and not first.slow:  # a simulator may fail now and then
+            first = ask(question.probe)
         if first.slow:
             return Verdict(unchecked=SLOW)
         if first.error:

@@ -60,12 +60,12 @@ class Worker:
 
 
 def run_task(grid: Grid, task: Task, worker: Worker) -> TaskResult:
-    if task.probe:
-        return TaskResult(answer=answer(grid, task.probe, worker.crash_log))
+    work = _Work(grid, task, worker)
+    if probe := task.probe:
+        return TaskResult(answer=answer(grid, probe, worker.crash_log, work.caller(probe.problem)))
     own = _own_code(grid, task)
     for code in own.values():
         before_calls(code)
-    work = _Work(grid, task, worker)
     result = work.make_call(*task.call) if task.call else work.run_stacks()
     result.observed += [observe(code, code_id) for code_id, code in own.items()]
     return result
@@ -79,7 +79,7 @@ class _Work:
     def make_call(self, position: int, point: list[float]) -> TaskResult:
         problem, x = self._grid.problems[position], np.array(point)
         assert problem.code
-        if caller := self._caller(position):
+        if caller := self.caller(position):
             self._result.evaluation = next(caller(x[None], [0]))[1]
             return self._result
         for _ in range(2):  # after an edit, again from the job's own copy
@@ -139,7 +139,7 @@ class _Work:
                 worker.tell(News(0, best(), {key: entries}, [*observed, *result.observed]))
 
         calls = Calls(
-            self._caller(stack.problem), self._task.journals, keep, False, worker.crash_log
+            self.caller(stack.problem), self._task.journals, keep, False, worker.crash_log
         )
         outcome: Outcome | BaseException
         with suppress(_Edited):
@@ -171,7 +171,8 @@ class _Work:
         for position, cause in outcome.errors.items():
             result.failures += _raised(self._grid, stack, stack.seeds[position], cause)
 
-    def _caller(self, position: int) -> Caller | None:
+    def caller(self, position: int) -> Caller | None:
+        """What makes this problem's calls in other processes. None: they are made here."""
         if self._task.width > 1 and self._worker.others:
             return caller_on(self._worker.others, position, self._note, TRIES_ON_OTHER_WORKERS)
         problem = self._grid.problems[position]

@@ -466,3 +466,25 @@ def test_the_constraints_file_does_not_hide_an_objectives_file_of_the_same_name(
         write("b/model.py", f"def limit(x): return -1 + (x[0] > {limit})")
         best("a/model.py:cost", constraints="b/model.py:limit")
         assert rows() == expected
+
+
+def test_one_failure_in_the_check_is_no_edit():
+    def cost(x):
+        if os.environ.pop("LICENCE_IS_BUSY", None):
+            raise OSError
+        return x @ x
+
+    best(cost)
+    os.environ["LICENCE_IS_BUSY"] = "1"
+    best(cost)
+    assert rows() == 1
+
+
+@pytest.mark.slow
+def test_a_methods_replay_skips_the_crashes_that_its_run_skipped():
+    write("model.py", "import os\ndef cost(x): return os.abort() if x[0] == 0 else x @ x")
+    write("mine.py", "def search(objective, box, budget, rng): objective([[1, 1], [0, 0], [1, 0]])")
+    crashing = job("model.py:cost", "mine.py:search", on_error="skip")
+    for _ in range(2):
+        runs = formicary.run(crashing, "out", report=False)
+        assert (runs["failed_evaluations"].tolist(), rows()) == ([1], 1)
