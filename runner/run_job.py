@@ -24,6 +24,7 @@ from .schedule.tasks import cut
 from .store.failures import FAILURES, Failure, prune_failures
 from .store.folder import ResultFolder
 from .store.inventory import Inventory, planned_seeds
+from .store.journal import journal_key
 from .store.manifest import Manifest, claim, write_manifest
 from .text import counted
 
@@ -74,7 +75,7 @@ def run_job(
     changes = [*code_ids.lines, *correction_lines(plan, stored)]
     if stored and plan.todo and not fresh:
         changes += setting_lines(before, manifest, changes)
-    if plan.todo and code_ids.journals.keys and not fresh:
+    if _has_journalled_calls(plan, set(code_ids.journals.keys)):
         changes.append("Note: calls that the journal holds for the same code are not made again")
     for line in changes:
         log.info("%s", line)
@@ -109,6 +110,16 @@ def settled(grid: Grid, code_ids: CodeIds, resources: Resources) -> Grid:
             return session.enter_context(ChildBackend(grid, progress.under_way))
 
         return code_ids.settle(grid, lambda probe: ask(backend(), probe))
+
+
+def _has_journalled_calls(plan: Plan, keys: set[str]) -> bool:
+    methods, problems = plan.grid.methods, plan.grid.problems
+    return bool(keys) and any(
+        journal_key(methods[stack.method].id, problems[stack.problem].id_without_stop, seed) in keys
+        for stack in plan.todo
+        if problems[stack.problem].code
+        for seed in stack.seeds
+    )
 
 
 def _forget_settled(
@@ -194,9 +205,13 @@ def _backend(
     )
 
 
+def _has_parallel_calls(plan: Plan) -> bool:
+    return any(plan.grid.problems[stack.problem].calling.parallel for stack in plan.todo)
+
+
 def _is_surely_long(plan: Plan) -> bool:
     """A task in this process cannot be left half done, so a long one must not start there."""
-    if any(plan.grid.problems[stack.problem].calling.parallel for stack in plan.todo):
+    if _has_parallel_calls(plan):
         return usable_cores() > 1
     longest = max(stack.seconds for stack in cut(plan.todo, 1))
     return longest > LONG_TASK_SECONDS and usable_cores() > 1 and count_runs(plan.todo) > 1
@@ -209,9 +224,8 @@ def _ray(
     from .backends.ray_backend import ray_backend
     from .backends.ray_local import StartError
 
-    parallel = any(plan.grid.problems[stack.problem].calling.parallel for stack in plan.todo)
-    local_workers = min(_cores(resources), MOST_WORKERS if parallel else count_runs(plan.todo))
-    workers = resources.workers if resources.address else local_workers
+    useful = MOST_WORKERS if _has_parallel_calls(plan) else count_runs(plan.todo)
+    workers = resources.workers if resources.address else min(_cores(resources), useful)
     try:
         return session.enter_context(ray_backend(plan.grid, workers, resources.address, progress))
     except StartError as error:

@@ -488,3 +488,9 @@ def test_a_methods_replay_skips_the_crashes_that_its_run_skipped():
     for _ in range(2):
         runs = formicary.run(crashing, "out", report=False)
         assert (runs["failed_evaluations"].tolist(), rows()) == ([1], 1)
+
+
+def test_the_journal_is_mentioned_only_where_it_saves_calls(capsys):
+    for value, evaluations, is_mentioned in ((1, 2, False), (2, 2, False), (2, 3, True)):
+        best("w", command=["sh", "-c", f"echo {value}", "{x}"], evaluations=evaluations)
+        assert ("journal" in capsys.readouterr().err) == is_mentioned
