@@ -483,7 +483,7 @@ def test_one_failure_in_the_check_is_no_edit():
 @pytest.mark.slow
 def test_a_methods_replay_skips_the_crashes_that_its_run_skipped():
     write("model.py", "import os\ndef cost(x): return os.abort() if x[0] == 0 else x @ x")
-    write("mine.py", "def search(objective, box, budget, rng): objective([[1, 1], [0, 0], [1, 0]])")
+    write("mine.py", "def search(objective, box, budget, rng): objective([[0, 0], [1, 1]])")
     crashing = job("model.py:cost", "mine.py:search", on_error="skip")
     for _ in range(2):
         runs = formicary.run(crashing, "out", report=False)
