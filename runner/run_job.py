@@ -89,7 +89,7 @@ def run_job(
     finally:
         if resources.workers == 0:
             code_ids.learn_from_this_process()
-    _forget_settled(folder, manifest, plan, failures)
+    _forget_past_failures(folder, manifest, plan, failures)
     return JobResult(manifest, failures, [*warnings, *code_ids.edited_meanwhile()])
 
 
@@ -122,18 +122,18 @@ def _has_journalled_calls(plan: Plan, keys: set[str]) -> bool:
     )
 
 
-def _forget_settled(
+def _forget_past_failures(
     folder: ResultFolder, manifest: Manifest, plan: Plan, failures: list[Failure]
 ) -> None:
     if not folder.names(FAILURES):
         return
     failed, planned = {failure.run_id for failure in failures}, planned_seeds(manifest)
 
-    def settled(old: Failure) -> bool:  # another shard's failures are its own to clear
+    def is_past(old: Failure) -> bool:  # another shard clears its own failures
         ours = old.cell_id in plan.cells and old.seed in plan.cells[old.cell_id].seeds
         return old.run_id not in failed if ours else old.seed not in planned.get(old.cell_id, ())
 
-    prune_failures(folder, settled)
+    prune_failures(folder, is_past)
 
 
 def _opening_lines(

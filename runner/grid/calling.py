@@ -58,16 +58,9 @@ def is_scipys(constraint: Any) -> bool:
 def _check_scipys(constraint: Any, size: int | None) -> None:
     if hasattr(constraint, "A") and size and (columns := constraint.A.shape[-1]) != size:
         raise JobError(f"A has {columns} columns for {size} variables", ("constraints",))
-    if hasattr(constraint, "fun"):
-        try:
-            inspect.signature(constraint.fun).bind("x")
-        except TypeError:
-            advice = "a plain function of constraints takes the variables by name"
-            raise JobError(
-                f"SciPy's constraints take one array; {advice}", ("constraints",)
-            ) from None
-        except ValueError:  # compiled code may have no signature
-            pass
+    if hasattr(constraint, "fun") and _refusal(constraint.fun, ["x"], {}):
+        advice = "a plain function of constraints takes the variables by name"
+        raise JobError(f"SciPy's constraints take one array; {advice}", ("constraints",))
 
 
 def _example(described: Benchmark) -> dict[str, Any]:
@@ -76,9 +69,16 @@ def _example(described: Benchmark) -> dict[str, Any]:
 
 
 def _check_keywords(function: Any, name: str, example: dict[str, Any]) -> None:
+    if why := _refusal(function, [], example):
+        raise JobError(f"{name} cannot take {', '.join(example)} by name: {why}")
+
+
+def _refusal(function: Any, arguments: list[Any], keywords: dict[str, Any]) -> str | None:
+    """Why its signature does not take these, if it does not."""
     try:
-        inspect.signature(function).bind(**example)
+        inspect.signature(function).bind(*arguments, **keywords)
     except TypeError as error:
-        raise JobError(f"{name} cannot take {', '.join(example)} by name: {error}") from None
+        return str(error)
     except ValueError:  # compiled code may have no signature
         pass
+    return None

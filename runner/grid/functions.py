@@ -15,9 +15,10 @@ from ..usercode.references import find_code
 from .calling import check_call, constraints_code
 from .plugins import built_in, plugin
 
+BENCHMARK_KEYS = ("optimum", "optimum_at", "maximize")
 OWN_KEYS = (
-    *("optimum", "optimum_at", "maximize", "vectorized", "files", "version"),
-    *("variables", "on_error", "timeout", "parallel"),
+    *BENCHMARK_KEYS,
+    *("vectorized", "files", "version", "variables", "on_error", "timeout", "parallel"),
 )
 
 
@@ -115,7 +116,7 @@ def _own(entry: FunctionEntry, code: Code, name: str, folder: Path) -> FunctionS
     check_call(entry, subject, name, described)
     if entry.constraints is not None:
         code = Constrained(code, constraints_code(entry, folder, described))
-    given = {key: getattr(entry, key) for key in OWN_KEYS[:3] if getattr(entry, key) is not None}
+    given = {key: value for key in BENCHMARK_KEYS if (value := getattr(entry, key)) is not None}
     benchmark = replace(described, name=name, formula=_loaded_elsewhere, constraints=None, **given)
     return FunctionSource(
         entry, benchmark, code, isinstance(subject, Benchmark) or bool(entry.vectorized)

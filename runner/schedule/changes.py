@@ -53,7 +53,7 @@ def setting_lines(before: Manifest | None, now: Manifest, explained: list[str]) 
 
 def _settings(manifest: Manifest) -> dict[tuple[Any, ...], tuple[str, dict[str, Any]]]:
     named: dict[tuple[Any, ...], tuple[str, dict[str, Any]]] = {}
-    for grid in manifest.grids[:1] if len(manifest.grids) == 1 else ():  # names repeat in several
+    for grid in manifest.grids if len(manifest.grids) == 1 else ():  # several may share names
         named |= {(m.label,): (m.id, m.parameters) for m in grid.methods}
         for p in grid.problems:
             settings = {**p.stop, "box": p.box, "bounds": p.bounds, "maximize": p.maximize}

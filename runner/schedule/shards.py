@@ -12,10 +12,9 @@ def shard(grid: Grid, index: int, count: int) -> list[Stack]:
     own: list[Stack] = []
     cells: list[Stack] = []
     for cell in whole_cells(grid):
-        (
-            own if grid.problems[cell.problem].code or grid.methods[cell.method].code else cells
-        ).append(cell)
-    # Nothing is known of the cost of own code, so its runs are dealt out like cards.
+        is_own = grid.problems[cell.problem].code or grid.methods[cell.method].code
+        (own if is_own else cells).append(cell)
+    # Nothing is known of the cost of own code, so its runs go to the shards in turn.
     dealt = [
         cell.with_seeds(cell.seeds[(index - 1 - turn * len(cell.seeds)) % count :: count])
         for turn, cell in enumerate(own)

@@ -24,7 +24,7 @@ MIXED = "mixed"  # in place of the digest of an input that had two contents
 class CodeRecord:
     id: str  # what stands for the code in the ids of its runs
     name: str = ""
-    stream_name: str = ""  # as it first was, so that a new label repeats no run
+    stream_name: str = ""  # seeds its random streams; kept, so that a new label repeats no run
     created: float = 0.0
     parts: dict[str, str] = field(default_factory=dict)  # a digest for each file or piece of state
     changing: list[str] = field(default_factory=list)  # parts that the calls themselves change

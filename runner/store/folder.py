@@ -127,7 +127,7 @@ class ResultFolder:
     def remove_empty_parents(self, name: str) -> None:
         """Remove the subfolders that held only this file. An object store has no folders."""
         if self._on_disk:
-            with suppress(OSError):  # the first that holds something ends it
+            with suppress(OSError):  # stop at the first folder that is not empty
                 for parent in Path(name).parents[:-1]:
                     Path(self._root, parent).rmdir()
 

@@ -99,7 +99,7 @@ class Manifest:
 
     def encode(self) -> bytes:
         table = {"format": FORMAT, "format_version": FORMAT_VERSION, **vars(self)}
-        # The file's name for a grid's problems is older than the code's.
+        # The format calls a grid's problems "cases".
         table["grids"] = [
             {"cases" if key == "problems" else key: value for key, value in vars(grid).items()}
             for grid in self.grids

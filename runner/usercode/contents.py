@@ -27,7 +27,7 @@ def file_digest(path: str) -> str | None:
         status = os.stat(path)
         if status.st_size > LARGEST_READ:
             return f"{status.st_size}-{status.st_mtime_ns}"
-        if status.st_size < 1_000_000:  # a clock is too coarse to trust for a quick edit
+        if status.st_size < 1_000_000:  # not cached: two quick edits can share one time stamp
             return content_digest(path, Path(path).read_bytes())
         return _digest_once(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     except OSError:

@@ -116,7 +116,10 @@ class Imports:
         return {name: sys.modules.pop(name) for name in names}
 
     def _restore_path(self, callers: list[str]) -> None:
-        """Keep the folders that the code added for its next turn. A library's stay for good."""
+        """Put the caller's path back, and remember what the code added for when it runs again.
+
+        Folders that an installed library added stay on the path, since it stays imported.
+        """
         added = [entry for entry in sys.path if entry not in callers]
         ahead = list(sys.path)
         for entry in reversed(callers):  # from the end, since the code may have repeated one

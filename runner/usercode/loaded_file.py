@@ -174,7 +174,8 @@ def _stamp(path: Path) -> tuple[int, ...]:
 
 
 def _has_children() -> bool:
-    through_server = "multiprocessing.popen_forkserver" in sys.modules  # these leave no other trace
+    # A fork server's processes are its children, not ours, so their time shows nowhere here.
+    through_server = "multiprocessing.popen_forkserver" in sys.modules
     return through_server or bool(multiprocessing.active_children())
 
 

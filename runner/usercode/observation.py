@@ -45,7 +45,7 @@ def files_seen(code: Code, code_id: str) -> CodeRecord:
     main = code.members[0]
     for reads in (member.reads for member in code.members):
         record.inputs |= {_named(main, p): d for p, d in reads.inputs.items() if p not in known}
-        # Scratch files that are gone can matter no more, and there may be new ones for each call.
+        # Deleted scratch files are left out: with new ones for each call, the record would grow.
         written = reads.written()
         lasting = {p for p in written | reads.recent if p in reads.inputs or os.path.exists(p)}
         record.outputs += sorted(_named(main, path) for path in written & lasting)

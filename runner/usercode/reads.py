@@ -38,7 +38,7 @@ class Reads:
         self.outputs: set[str] = set()  # written through Python
         self.recent: set[str] = set()  # read, but newer than the job: another program's output
         self.lately: set[str] = set()  # the inputs that were opened since this was last cleared
-        self._writable: set[str] = set()  # opened as with "r+", which need not change them
+        self._writable: set[str] = set()  # opened with "r+", so perhaps changed and perhaps not
         self._seen: set[tuple[str, bool]] = set()
 
     def __reduce__(self) -> tuple[Any, ...]:

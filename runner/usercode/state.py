@@ -34,7 +34,7 @@ STATELESS = (
     *(logging.Logger, logging.LoggerAdapter, logging.Handler),
 )
 STATELESS_MODULES = ("_abc", "multiprocessing.synchronize", "tempfile")
-# Anyone may draw from these between two jobs. SciPy's distributions hold the first.
+# Their state does not count: any code may draw from them. SciPy's distributions hold NumPy's.
 GLOBAL_GENERATORS = (np.random.random.__self__, random.random.__self__)  # type: ignore[attr-defined]
 
 Children = Mapping[str, Any]
@@ -84,7 +84,8 @@ class State:
         if isinstance(item, ctypes.CDLL):  # its handle is another in each process
             return (item._name, file_digest(str(item._name))), {}
         if isinstance(item, np.random.Generator):
-            # Calls change its state. A seed that the user chose still counts; a drawn one is huge.
+            # Calls change its state, so its seed is a part of its own. A seed of 96 bits or more
+            # came from the system and not from the user, and does not count.
             seed = getattr(item.bit_generator.seed_seq, "entropy", None)
             chosen = None if isinstance(seed, int) and seed >= 2**96 else seed
             return "generator", {
@@ -94,7 +95,7 @@ class State:
         if type(item) in (np.random.RandomState, random.Random):
             return pickle.dumps(item), {}
         if dataclasses.is_dataclass(item) and kind.__module__.startswith("formicary."):
-            # Not what it has cached, nor a field that a later release adds.
+            # Only fields that were set count, so that a release can add one with a default.
             given = {f: getattr(item, f.name) for f in dataclasses.fields(item)}
             return kind.__name__, {f.name: v for f, v in given.items() if v is not f.default}
         if not is_own_module(kind.__module__) and hasattr(item, "__wrapped__"):
