@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import string
+import time
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from glob import escape
@@ -15,7 +16,7 @@ from .code import Code
 from .contents import content_digest, file_digest
 from .data_files import data_files
 from .origin import SCRIPT, is_users_file
-from .reads import Reads
+from .reads import Reads, is_program
 
 INTERPRETER = re.compile(
     r"(python|pypy|perl|ruby|lua)[\d.]*|(ba|da|z)?sh|julia|node|Rscript|octave"
@@ -94,9 +95,19 @@ class Command(Code):
     def by_path(self) -> dict[Path, bytes]:
         return {self.root / name: content for name, content in self.files.items()}
 
+    def outputs(self) -> list[str]:
+        """The parts that are files elsewhere, such as a log, which were written during the job."""
+        named = (path for path in self._names[1:] if os.path.isabs(path) and os.path.isfile(path))
+        return [
+            os.path.basename(path)
+            for path in named
+            if self.reads.since < os.path.getmtime(path) <= time.time()
+            and not (SCRIPT.fullmatch(os.path.basename(path)) or is_program(path))
+        ]
+
     @cached_property
     def _outside(self) -> dict[str, str]:
-        """The user's programs and scripts that it names, and that do not travel."""
+        """A digest of each of the user's files that it names, and that do not travel."""
         paths = [shutil.which(self.words[0]) if "/" not in self.words[0] else None, *self._names]
         own = (
             p for p in paths if p and os.path.isabs(p) and os.path.isfile(p) and is_users_file(p)

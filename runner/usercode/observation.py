@@ -8,6 +8,7 @@ from weakref import WeakSet
 
 from ..store.code_records import MIXED, CodeRecord
 from .code import Code, LiveCode
+from .command import Command
 from .contents import file_digest
 from .file_code import FileCode
 from .identity import differences, identify, identity_of
@@ -43,6 +44,8 @@ def files_seen(code: Code, code_id: str) -> CodeRecord:
             known |= {str(member.home / name) for name in member.everything}
             known |= set(map(str, member.by_path()))
     main = code.members[0]
+    if isinstance(main, Command):
+        record.changing += main.outputs()
     for reads in (member.reads for member in code.members):
         record.inputs |= {_named(main, p): d for p, d in reads.inputs.items() if p not in known}
         # Deleted scratch files are left out: with new ones for each call, the record would grow.

@@ -144,3 +144,11 @@ def test_a_file_that_an_option_or_a_choice_names_travels():
 def test_a_format_must_suit_every_choice():
     with pytest.raises(formicary.FormicaryError, match="cannot fill in"):
         run_here(job("echo 1", "{dt:.2f}", variables={"dt": {"choices": [0.1, "auto"]}}), "out")
+
+
+def test_a_log_that_the_command_names_is_no_edit_and_a_mesh_is(tmp_path_factory):
+    log, mesh = (tmp_path_factory.mktemp("elsewhere") / name for name in ("log", "mesh"))
+    for content, rows in (("fine", 1), ("fine", 1), ("fine", 1), ("coarse", 2)):
+        mesh.write_text(content)
+        run_here(job('echo called >> "$2"; echo $1', "{span}", log, f"--mesh={mesh}"), "out")
+        assert len(stored("out")) == rows
