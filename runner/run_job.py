@@ -24,7 +24,6 @@ from .schedule.tasks import cut
 from .store.failures import FAILURES, Failure, prune_failures
 from .store.folder import ResultFolder
 from .store.inventory import Inventory, planned_seeds
-from .store.journal import journal_key
 from .store.manifest import Manifest, claim, write_manifest
 from .text import counted
 
@@ -75,7 +74,7 @@ def run_job(
     changes = [*code_ids.lines, *correction_lines(plan, stored)]
     if stored and plan.todo and not fresh:
         changes += setting_lines(before, manifest, changes)
-    if _has_journalled_calls(plan, set(code_ids.journals.keys)):
+    if plan.journalled_runs(code_ids.journals):
         changes.append("Note: calls that the journal holds for the same code are not made again")
     for line in changes:
         log.info("%s", line)
@@ -110,16 +109,6 @@ def settled(grid: Grid, code_ids: CodeIds, resources: Resources) -> Grid:
             return session.enter_context(ChildBackend(grid, progress.under_way))
 
         return code_ids.settle(grid, lambda probe: ask(backend(), probe))
-
-
-def _has_journalled_calls(plan: Plan, keys: set[str]) -> bool:
-    methods, problems = plan.grid.methods, plan.grid.problems
-    return bool(keys) and any(
-        journal_key(methods[stack.method].id, problems[stack.problem].id_without_stop, seed) in keys
-        for stack in plan.todo
-        if problems[stack.problem].code
-        for seed in stack.seeds
-    )
 
 
 def _forget_past_failures(

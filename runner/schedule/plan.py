@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from ..grid.grid import Grid
 from ..store.ids import cell_id
 from ..store.inventory import Inventory
+from ..store.journal import Journals, journal_key
 from ..text import counted, duration, rough
 from .shards import shard
 from .tasks import Stack, whole_cells
@@ -24,6 +25,17 @@ class Plan:
     @property
     def done(self) -> int:
         return self.runs - count_runs(self.todo)
+
+    def journalled_runs(self, journals: Journals) -> int:
+        """How many of the runs to do have calls in the journal."""
+        keys, methods, problems = set(journals.keys), self.grid.methods, self.grid.problems
+        return sum(
+            journal_key(methods[stack.method].id, problems[stack.problem].id_without_stop, seed)
+            in keys
+            for stack in self.todo
+            if keys and problems[stack.problem].code
+            for seed in stack.seeds
+        )
 
     def size(self, cores: int | None) -> str:
         """What is left to do, in words."""

@@ -7,13 +7,12 @@ from ..grid.grid import Grid
 from ..grid.manifest import manifest_of
 from ..store.folder import ResultFolder
 from ..store.inventory import Inventory
-from ..store.journal import Journals, journal_key
 from ..store.manifest import claim
 from ..text import counted
 from .changes import correction_lines, setting_lines
 from .code_ids import CodeIds
 from .cores import usable_cores
-from .plan import Plan, make_plan, remarks
+from .plan import make_plan, remarks
 
 
 def describe_plan(grid: Grid, folder: ResultFolder, part: tuple[int, int] | None) -> Iterator[str]:
@@ -40,20 +39,8 @@ def describe_plan(grid: Grid, folder: ResultFolder, part: tuple[int, int] | None
         yield "Shard {}/{}: ".format(*part) + counted(plan.runs, "run")
     yield f"Already done in {folder}: {counted(plan.done, 'run')}"
     yield f"To do: {plan.size(usable_cores()) if plan.todo else '0 runs'}"
-    if begun := _journalled_runs(plan, code_ids.journals):
+    if begun := plan.journalled_runs(code_ids.journals):
         yield f"The journal holds calls of {begun:,} of them; a run reuses the calls that it needs"
-
-
-def _journalled_runs(plan: Plan, journals: Journals) -> int:
-    """How many of the runs to do have calls in the journal."""
-    if not (keys := set(journals.keys)):
-        return 0
-    methods, problems = plan.grid.methods, plan.grid.problems
-    return sum(
-        journal_key(methods[stack.method].id, problems[stack.problem].id_without_stop, seed) in keys
-        for stack in plan.todo
-        for seed in stack.seeds
-    )
 
 
 def _some(heading: str, items: Sequence[object], most: int = 20) -> str:
