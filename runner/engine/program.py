@@ -33,7 +33,8 @@ def run_program(command: Command, values: Mapping[str, Any], timeout: float | No
             prefix="formicary-call-", ignore_cleanup_errors=True
         ) as folder:
             _lay_out(command, Path(folder))
-            status, output, errors = _run(command.arguments(values), folder, timeout)
+            with command.one_call():
+                status, output, errors = _run(command.arguments(values), folder, timeout)
         if status is None:
             raise ValueError(timed_out(timeout))
         if status < 0:

@@ -4,8 +4,8 @@ import os
 import re
 import shutil
 import string
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from glob import escape
 from pathlib import Path
@@ -13,10 +13,10 @@ from typing import Any, Self
 
 from ..errors import JobError, suggestion
 from .code import Code
-from .contents import content_digest, file_digest
+from .contents import content_digest, file_digest, file_stamp
 from .data_files import data_files
 from .origin import SCRIPT, is_users_file
-from .reads import Reads, is_program
+from .reads import Reads
 
 INTERPRETER = re.compile(
     r"(python|pypy|perl|ruby|lua)[\d.]*|(ba|da|z)?sh|julia|node|Rscript|octave"
@@ -41,6 +41,7 @@ class Command(Code):
         self.name, self.root, self.reads = name, folder.resolve(), Reads()
         self.words = [self._program(words[0]), *map(self._argument, words[1:])]
         self._check_script()
+        self._calls, self._always_written = 0, set[str]()
         # A file that an argument or a choice names travels too, and editing it makes new runs.
         self._names = [*self.words, *(word.partition("=")[2] for word in self.words), *choices]
         named = [escape(os.path.normpath(word)) for word in self._names if self._lies_here(word)]
@@ -95,15 +96,20 @@ class Command(Code):
     def by_path(self) -> dict[Path, bytes]:
         return {self.root / name: content for name, content in self.files.items()}
 
+    @contextmanager
+    def one_call(self) -> Iterator[None]:
+        """Watches which of the files elsewhere that it names are written during a call."""
+        named = [path for path in self._names[1:] if os.path.isabs(path)]
+        before = {path: file_stamp(Path(path)) for path in named}
+        yield
+        written = {path for path in named if file_stamp(Path(path)) != before[path]}
+        self._always_written = self._always_written & written if self._calls else written
+        self._calls += 1
+
     def outputs(self) -> list[str]:
-        """The parts that are files elsewhere, such as a log, which were written during the job."""
-        named = (path for path in self._names[1:] if os.path.isabs(path) and os.path.isfile(path))
-        return [
-            os.path.basename(path)
-            for path in named
-            if self.reads.since < os.path.getmtime(path) <= time.time()
-            and not (SCRIPT.fullmatch(os.path.basename(path)) or is_program(path))
-        ]
+        """The parts that are logs. Every call writes to a log; a user's edit meets one call."""
+        logs = self._always_written if self._calls > 1 else ()
+        return sorted(map(os.path.basename, logs))
 
     @cached_property
     def _outside(self) -> dict[str, str]:

@@ -37,3 +37,12 @@ def file_digest(path: str) -> str | None:
 @lru_cache(maxsize=1024)
 def _digest_once(path: str, *stamp: int) -> str:
     return content_digest(path, Path(path).read_bytes())
+
+
+def file_stamp(path: Path) -> tuple[int, ...]:
+    """Changes with every edit, also one that was undone again."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return ()
+    return status.st_size, status.st_mtime_ns, status.st_ino

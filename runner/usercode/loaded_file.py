@@ -18,6 +18,7 @@ from types import ModuleType
 from typing import Any
 
 from ..errors import JobError
+from .contents import file_stamp
 from .imports import NEVER_REPLACED, Imports
 from .local_imports import collect, collect_elsewhere
 from .origin import PRIVATE_MODULE, is_installed, is_users_file
@@ -52,7 +53,7 @@ class LoadedFile:
         self.snapshot.add(self.root, files)
         for path in (self.root / name for name in files if name not in self.sources):
             self.snapshot.data.add(path)
-            self._stamps.setdefault(path, _stamp(path))
+            self._stamps.setdefault(path, file_stamp(path))
         return {name: self.snapshot.contents[self.root / name] for name in files}
 
     def imported_elsewhere(self, files: dict[str, bytes]) -> dict[Path, dict[str, bytes]]:
@@ -67,7 +68,7 @@ class LoadedFile:
     @cached_property
     def home(self) -> Path:
         """The user's folder where this machine has it all unchanged, else a private copy."""
-        self._stamps = {path: _stamp(path) for path in self.snapshot.data}
+        self._stamps = {path: file_stamp(path) for path in self.snapshot.data}
         self._children_before = _work_of_ended_children()
         unchanged = all(map(self.snapshot.is_unchanged, self.snapshot.contents))
         return self.root if unchanged else self.snapshot.private_copy()
@@ -95,7 +96,7 @@ class LoadedFile:
         """Could an edit have reached the code? If so, it now loads anew from the private copy."""
         if vars(self).get("home") != self.root:
             return False
-        changed = {str(path) for path, stamp in self._stamps.items() if _stamp(path) != stamp}
+        changed = {str(path) for path, stamp in self._stamps.items() if file_stamp(path) != stamp}
         edited = bool(changed and changed - self.reads.logs())
         # This process imports from the snapshot, but its children read the sources themselves.
         if _has_children() or _work_of_ended_children() != self._children_before:
@@ -162,15 +163,6 @@ def _folder_with_alias(alias: str, file: Path) -> Path:
         "exec(compile(__loader__.get_data(__file__), __file__, 'exec'))\n"
     )
     return folder
-
-
-def _stamp(path: Path) -> tuple[int, ...]:
-    """Changes with every edit, also one that was undone again."""
-    try:
-        status = os.stat(path)
-    except OSError:
-        return ()
-    return status.st_size, status.st_mtime_ns, status.st_ino
 
 
 def _has_children() -> bool:

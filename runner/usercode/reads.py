@@ -105,11 +105,11 @@ def _note_programs(reads: Reads, words: list[Any], folder: Any) -> None:
     texts = [os.fsdecode(word) for word in words]
     for word in {*texts, *(part for text in texts for part in SHELL_BREAK.split(text))}:
         path = os.path.join(os.fsdecode(folder or ""), word)
-        if SCRIPT.fullmatch(word) or is_program(path):
+        if SCRIPT.fullmatch(word) or _is_program(path):
             reads.note(path)
 
 
-def is_program(path: str) -> bool:
+def _is_program(path: str) -> bool:
     """The mode alone proves nothing, since some disks mark every file as executable."""
     if not (os.path.isfile(path) and os.access(path, os.X_OK | os.R_OK)):
         return False

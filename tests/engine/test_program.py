@@ -152,3 +152,13 @@ def test_a_log_that_the_command_names_is_no_edit_and_a_mesh_is(tmp_path_factory)
         mesh.write_text(content)
         run_here(job('echo called >> "$2"; echo $1', "{span}", log, f"--mesh={mesh}"), "out")
         assert len(stored("out")) == rows
+
+
+def test_a_mesh_that_is_edited_once_under_a_job_is_no_log(tmp_path_factory):
+    mesh = tmp_path_factory.mktemp("elsewhere") / "mesh"
+    mesh.write_text("fine")
+    edits_once = job('grep -q fine "$2" && printf coarse > "$2"; echo $1', "{span}", mesh)
+    run_here(edits_once, "out")
+    assert mesh.read_text() == "coarse"
+    run_here(edits_once, "out")
+    assert len(stored("out")) == 2
