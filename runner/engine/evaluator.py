@@ -40,7 +40,7 @@ class Evaluator:
         self.meter = Meter(problem.stop, transformed.optimum, maximize, problem.dimension)
         self.objective: ObjectiveKind
         if problem.code:
-            self.objective = OwnObjective(problem, seeds, pulse, calls or Calls())
+            self.objective = OwnObjective(problem, seeds, clock, pulse, calls or Calls())
         elif problem.definition.benchmark.instances:
             self.objective = Instances(transformed.instances)
         else:

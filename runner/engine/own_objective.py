@@ -18,7 +18,7 @@ from .point_function import Evaluation, PointFunction, error_line
 from .returned_values import BadValueError
 from .run_journal import RunJournal
 from .run_state import Reason
-from .time_limit import TimeUp
+from .time_limit import TimeLimit, TimeUp
 
 HOPELESS_CALLS = 20  # if so many fail before any gives a value, skipping them is no use
 
@@ -54,10 +54,15 @@ class OwnObjective(ObjectiveKind):
     costly = True
 
     def __init__(
-        self, problem: GridProblem, seeds: Sequence[int], pulse: Callable[[int], None], calls: Calls
+        self,
+        problem: GridProblem,
+        seeds: Sequence[int],
+        clock: TimeLimit,
+        pulse: Callable[[int], None],
+        calls: Calls,
     ) -> None:
         super().__init__()
-        self._problem, self._pulse, self._calls = problem, pulse, calls
+        self._problem, self._clock, self._pulse, self._calls = problem, clock, pulse, calls
         self._function = PointFunction(problem, calls.crash_log)
         self._warnings: Any = np.geterr()  # methods run with NumPy's warnings off; this does not
         self._runs = [_Run(position, self._journal(seed)) for position, seed in enumerate(seeds)]
@@ -109,6 +114,8 @@ class OwnObjective(ObjectiveKind):
             for place in range(len(points)):
                 while place not in known:
                     arrived, evaluation = next(fresh)
+                    if self._clock.interrupted:  # a bare `except` made a value of the alarm
+                        raise TimeUp
                     known[arrived] = evaluation
                     if journal:
                         journal.add(before + arrived + 1, points[arrived], known[arrived])

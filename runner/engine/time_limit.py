@@ -22,6 +22,7 @@ class TimeLimit:
         self._seconds = seconds and min(seconds, LONGEST_TIMER)
         self._crash_log, self._deadline = crash_log, float("inf")
         self.shielded = False  # set while counts are being updated
+        self.interrupted = False  # whether `TimeUp` was raised, even if someone caught it
 
     @property
     def expired(self) -> bool:
@@ -53,6 +54,7 @@ class TimeLimit:
 
     def _interrupt(self, *_: object) -> None:
         if not self.shielded:
+            self.interrupted = True
             raise TimeUp
 
 
