@@ -16,6 +16,7 @@ from ..functions import Problem
 from ..functions.variables import by_name
 from .engine.constraints import violation
 from .engine.meter import Meter
+from .engine.point_function import error_line
 from .engine.run_state import Reason
 from .engine.stack import Outcome, run_stack
 from .grid import scipy_arguments
@@ -203,13 +204,16 @@ def _result(problem: GridProblem, outcome: Outcome) -> OptimizeResult:
     run_state, reason = outcome.run_state, Reason(outcome.run_state.reason[0])
     found = _best_so_far(problem, run_state.best_x[0], outcome.best_f[0], outcome.constrained)
     completed = reason != Reason.CALLBACK and np.isfinite(outcome.best_f[0])
+    message = "No feasible point was found. " * (found["maxcv"] > 0) + MESSAGES[reason]
+    if reason == Reason.NO_FINITE_VALUE and (error := outcome.first_skipped.get(0)):
+        message += f" The first error: {error_line(error)}"
     return OptimizeResult(
         x=found.pop("x"),
         fun=found.pop("fun"),
         nfev=int(run_state.evaluations[0]),
         nit=int(run_state.iterations[0]),
         success=bool(completed if np.isnan(run_state.optimum[0]) else outcome.success[0]),
-        message="No feasible point was found. " * (found["maxcv"] > 0) + MESSAGES[reason],
+        message=message,
         **found,
         nfail=outcome.failed.get(0, 0),
     )

@@ -26,6 +26,7 @@ class ObjectiveKind:
         self.errors: dict[int, BaseException] = {}  # that ended a run, by its place in the stack
         self.seconds = 0.0  # spent in a user's code
         self.failed: dict[int, int] = {}  # evaluations that were skipped, by the run's place
+        self.first_skipped: dict[int, BaseException] = {}  # the error of the first of those
         self.replayed_seconds: dict[int, float] = {}  # that calls from the journal once took
 
     def values(self, points: Array, wanted: Mask | None, meter: Meter) -> Batch:

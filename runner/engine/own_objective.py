@@ -98,6 +98,8 @@ class OwnObjective(ObjectiveKind):
     def finish(self) -> None:
         for run in self._runs:
             self.failed[run.position] = run.failed
+            if run.first_error:
+                self.first_skipped[run.position] = run.first_error
             if run.journal:
                 self.replayed_seconds[run.position] = run.journal.replayed_seconds
                 run.journal.flush()

@@ -42,6 +42,7 @@ class Outcome:
     first: Sample | None  # the first value of a user's objective
     constrained: dict[int, tuple[float, list[float]]]  # the value and constraints at the best point
     failed: dict[int, int]  # evaluations that were skipped
+    first_skipped: dict[int, BaseException]  # the error of the first of those
 
     @property
     def best_f(self) -> Array:
@@ -143,6 +144,7 @@ def run_stack(
         evaluator.first,
         evaluator.meter.constrained,
         evaluator.objective.failed,
+        evaluator.objective.first_skipped,
     )
 
 

@@ -116,3 +116,21 @@ def test_a_crash_in_a_batch_costs_only_its_points():
     assert rows[0] == rows[1]
     assert rows[0][1] > 0
     assert len(rows[0][2].split()) < 80  # a sound batch stays one call
+
+
+def test_a_value_from_a_call_that_hid_the_time_limit_does_not_count():
+    def careless(x):
+        try:
+            time.sleep(0.2)
+            return 1 + x @ x
+        except:  # noqa: E722
+            return 0.0
+
+    found = formicary.minimize(careless, [(-1, 1)], "de", 100, seconds=0.5)
+    assert found.fun >= 1
+
+
+def test_the_first_error_is_shown_where_a_few_calls_all_fail():
+    found = formicary.minimize(fragile, [(-2, -1)], "de", 10, on_error="skip")
+    assert (found.nfail, found.success) == (10, False)
+    assert "mesh is folded" in found.message
