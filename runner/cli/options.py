@@ -114,6 +114,9 @@ def check_one_value_a_flag(words: list[str]) -> None:
     if not {"run", "plan", "submit"} & set(words[:2]):
         return
     split = [part for word in words for part in word.split("=", word.startswith("--"))]
+    for word in split:  # word processors and PDFs turn two hyphens into a dash
+        if re.match("[\u2010-\u2015\u2212]+[a-z]", word) and not _may_be_job(word):
+            raise JobError(f"{brief(word)} starts with a dash that is no hyphen; type it again")
     for index, flag in enumerate(split):
         if flag not in (*REPEATED_FLAGS, "--seeds", "--box"):
             continue

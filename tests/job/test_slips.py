@@ -78,6 +78,7 @@ def test_any_emoji(name):
         ("-a pso de", "-a pso -a de"),
         ("quickstart --algorithm=pso de ga", "--algorithm de --algorithm ga"),
         ("-a de -d 2 10", "-d 2 -d 10"),
+        ("-a de –seeds 3", "a dash that is no hyphen"),
         ("-a de --seeds 1 2", "--seeds 1,2"),
         ("-a de --seeds 1-30", "30 seeds"),
         ("-a de quickstart", "runs"),
