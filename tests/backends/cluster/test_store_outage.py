@@ -50,6 +50,15 @@ def server(port):
         left.stop()
 
 
+@pytest.fixture
+def moto(port, daemons):
+    """In a process of its own, so that it can be frozen, and answers while Arrow holds the GIL."""
+    process = daemons.start("moto", BIN / "moto_server", "-H", "127.0.0.1", "-p", port)
+    wait_for(lambda: answers(port), "moto")
+    boto3.client("s3").create_bucket(Bucket="ants")
+    return process
+
+
 def under_way(tmp_path):
     gate = write(tmp_path / "gate", "")
     job = paced_job(tmp_path / "job", gate)
@@ -69,10 +78,7 @@ def test_a_job_outlasts_a_stopped_store_and_says_so_once(server, tmp_path):
     assert_same_rows(formicary.load(OUT), local_rows(job, gate))
 
 
-def test_a_frozen_store_is_waited_for_and_ctrl_c_ends_the_wait(port, daemons, tmp_path):
-    moto = daemons.start("moto", BIN / "moto_server", "-H", "127.0.0.1", "-p", port)
-    wait_for(lambda: answers(port), "moto")
-    boto3.client("s3").create_bucket(Bucket="ants")
+def test_a_frozen_store_is_waited_for_and_ctrl_c_ends_the_wait(moto, tmp_path):
     driver, _, _ = under_way(tmp_path)
     folder = ResultFolder(OUT)
     folder.names()
@@ -109,7 +115,7 @@ def test_wrong_credentials_are_not_retried(server, monkeypatch, caplog):
     assert "does not answer" not in caplog.text
 
 
-def test_ctrl_c_inside_a_write_leaves_no_short_object(server):
+def test_ctrl_c_inside_a_write_leaves_no_short_object(moto):
     folder = ResultFolder(OUT)
     folder.write("manifest.json", b"old")
     real = folder._fs
