@@ -1,6 +1,7 @@
 """Nodes that freeze, heads that die, and a cluster that grows."""
 
 import json
+import re
 import time
 from contextlib import suppress
 
@@ -132,7 +133,18 @@ def test_an_autoscaler_is_asked_for_all_the_workers_at_once(daemons, tmp_path):
         """,
     )
     job = "run -a de -f model.py:cost --box=0,1 -d 1 --seeds 12 --evaluations 5 -o out --no-report"
+    # A driver that asks for one node after another also gets to three. So the autoscaler is held
+    # until the job has waited for a while, and must then add them all in one step.
+    family = psutil.Process(head.pid).children(recursive=True)
+    (autoscaler,) = (p for p in family if "/autoscaler/" in " ".join(p.cmdline()[:3]))
+    autoscaler.suspend()
     driver = start(*job.split(), "--address", address, "-w", 6, env=daemons.env)
+    assert any("no free CPU" in line for line in driver.stderr)
+    time.sleep(3)  # for the node to report its queue to the head
+    autoscaler.resume()
+    log = daemons.folder / "ray/session_latest/logs/monitor.log"
+    steps = wait_for(lambda: re.findall(r"Queue (\d+) new nodes", log.read_text()), "new nodes")
+    assert steps == ["3"]
     _, errors = driver.communicate(timeout=200)
     assert (driver.returncode, len(stored("out"))) == (0, 12), errors
     family = psutil.Process(head.pid).children(recursive=True)
