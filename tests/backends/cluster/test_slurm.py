@@ -6,8 +6,10 @@ import shlex
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 from tests.backends.cluster.conftest import Daemons
@@ -189,6 +191,38 @@ def test_a_job_on_two_nodes_finishes_and_leaves_nothing_behind(slurm, tmp_path, 
 
 def shown(env, number):
     return ask(env, "scontrol", "show", "job", number)
+
+
+def processes_of(env, number, name=""):
+    """The living processes of one job of this Slurm."""
+    marks, found = {"SLURM_CONF": env["SLURM_CONF"], "SLURM_JOB_ID": number}, []
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if name in process.name() and marks.items() <= process.environ().items():
+                found.append(process)
+    return found
+
+
+def test_a_dead_head_ends_the_job_with_one_line(slurm, tmp_path):
+    gate = write(tmp_path / "gate", "")
+    job = paced_job(tmp_path / "job", gate, seeds=100)
+    number = submit(slurm, job, "out", "--nodes", 2)
+    wait_for(lambda: "n2" in signatures(gate) and parts("out"), "n2 to work", 240)
+    (log,) = Path().glob("formicary-*.out")
+    wait_for(lambda: "Ray runtime started" in log.read_text(), "n2 to finish its greeting")
+    (head,) = processes_of(slurm, number, "gcs_server")
+    before = log.read_text()
+    head.kill()
+    wait_for(lambda: ask(slurm, "squeue", "-h") == "", "the job to end", 100)
+    said = log.read_text().removeprefix(before).splitlines()
+    said = [line for line in said if "evaluations/s" not in line]
+    assert "ExitCode=2:0" in shown(slurm, number).split(), said
+    assert len(said) == 1, said
+    assert "run the same command again to resume" in said[0]
+    assert 0 < len(stored("out")) < 400
+    assert not list(Path("out").glob("failures/*"))
+    wait_for(lambda: not left_on_n2(slurm), "n2 to remove its folder", 10)
+    wait_for(lambda: not processes_of(slurm, number), "Ray to end", 10)
 
 
 def test_flags_beat_the_variables_of_the_site(slurm):
