@@ -205,6 +205,7 @@ def test_a_wrong_or_missing_token_gets_one_line(cluster, tmp_path, way, change):
     )
     status, line = last_line(done)
     assert (status, "set RAY_AUTH_TOKEN" in line) == (2, True), done.stderr
+    assert ("RAY_AUTH_MODE=disabled sends none" in line) == ("RAY_AUTH_MODE" in change), line
     assert len(done.stderr.splitlines()) <= 2, done.stderr
 
 
