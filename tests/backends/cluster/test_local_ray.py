@@ -1,4 +1,4 @@
-"""What a private Ray does on a machine that has a network, and when memory runs out."""
+"""A private Ray: what it opens to a network, and when it lacks memory."""
 
 import os
 import re
@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 
 import formicary
-from tests.support import COMMAND, command, tool, write
+from tests.support import BIN, COMMAND, command, tool, write
 
 
 def test_a_local_run_binds_loopback_and_contacts_nothing_else(tmp_path):
@@ -74,3 +74,23 @@ def test_a_worker_that_runs_out_of_memory_costs_two_tries():
     assert "seed 0: the worker ran out of memory" in done.stderr
     assert Path("tries").read_text().split() == ["try"] * 2
     assert formicary.load("out")["function"].tolist() == ["sphere"]
+
+
+def test_it_needs_its_token_although_the_user_has_switched_tokens_off():
+    write(
+        "model.py",
+        f"""
+        import os, subprocess, ray
+        def cost(x):
+            head = ray.get_runtime_context().gcs_address
+            words = [{str(BIN / "ray")!r}, "health-check", "--address", head]
+            def answers(**changes):
+                return subprocess.run(words, env=os.environ | changes).returncode == 0
+            assert answers()
+            assert not answers(RAY_AUTH_MODE="disabled"), "Ray answers without a token"
+            return 0.0
+        """,
+    )
+    job = "run -a de -f model.py:cost --box=0,1 -d 1 --seeds 1 --evaluations 1 -w 1 --no-report"
+    done = command(*job.split(), env=os.environ | {"RAY_AUTH_MODE": "disabled"})
+    assert done.returncode == 0, done.stderr
