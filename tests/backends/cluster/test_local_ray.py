@@ -1,4 +1,4 @@
-"""A private Ray: what it opens to a network, and when it lacks memory."""
+"""A private Ray: what it opens to a network, and when it lacks memory or cannot start."""
 
 import os
 import re
@@ -6,9 +6,11 @@ import subprocess
 from pathlib import Path
 
 import psutil
+import pytest
 
 import formicary
-from tests.support import BIN, COMMAND, command, tool, write
+from tests.backends.test_ray import marked
+from tests.support import BIN, COMMAND, command, stored, tool, wait_for, write
 
 
 def test_a_local_run_binds_loopback_and_contacts_nothing_else(tmp_path):
@@ -94,3 +96,33 @@ def test_it_needs_its_token_although_the_user_has_switched_tokens_off():
     job = "run -a de -f model.py:cost --box=0,1 -d 1 --seeds 1 --evaluations 1 -w 1 --no-report"
     done = command(*job.split(), env=os.environ | {"RAY_AUTH_MODE": "disabled"})
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="one core never gains from Ray")
+def test_a_ray_that_times_out_is_tried_twice_and_then_done_without(daemons):
+    write("model.py", "def cost(x):\n    return x[0]")
+    job = write(  # calls that may run side by side start Ray at once, also without --workers
+        "job.toml",
+        """
+        algorithms = "de"
+        seeds = 2
+        stop.evaluations = 4
+        functions = [{ name = "model.py:cost", box = [[0, 1]], parallel = true }]
+        """,
+    )
+    # Ray starts its head and gives up on it, as it does after 30 s on a machine that is too busy.
+    mark = str(daemons.folder)
+    env = daemons.env | {"RAY_gcs_server_port_wait_time_s": "0", "TEST_MARK": mark}
+    words = ("run", job, "-o", "out", "--no-report")
+
+    refused = command(*words, "-w", 2, env=env)
+    _, *said = refused.stderr.splitlines()
+    assert (refused.returncode, len(said)) == (2, 1), refused.stderr
+    assert re.fullmatch("error: Ray did not start: Timed out .*; try --workers 0", said[0])
+
+    done = command(*words, "--verbose", env=env)
+    assert (done.returncode, done.stderr.count("; trying again")) == (0, 1), done.stderr
+    assert "\nNote: going on without Ray, on one core. Ray did not start: Timed out" in done.stderr
+    assert len(stored("out")) == 2
+    wait_for(lambda: not marked(mark), "the heads of all four tries to end", 10)
+    assert not list(daemons.folder.glob("ant*"))
