@@ -158,7 +158,7 @@ def test_an_unknown_keyword_is_an_error_only_if_it_is_ours_or_looks_so():
         return optimize.minimize(bowl, [0.0], method=method, options={"maxfev": 9, **options})
 
     with pytest.warns(RuntimeWarning, match="does not use new_in_scipy_2"):
-        assert call(formicary.scipy_method("de"), new_in_scipy_2=None, members=4).nfev == 9
+        assert call(formicary.scipy_method("de"), new_in_scipy_2=1, members=4).nfev == 9
     for slip, meant in (("memebrs", "members"), ("evaluation", "evaluations")):
         with pytest.raises(ValueError, match=f"did you mean '{meant}'"):
             call(formicary.scipy_method("de"), **{slip: 5})
