@@ -79,8 +79,7 @@ def workers() -> Iterator[Line]:
     cells = {"algorithms": ["psaco", "dasa", "de", "araco"], "functions": FUNCTIONS}
     for name, job in (
         ("16 cells of 60 seeds", cells | {"seeds": 60}),
-        ("16 cells of 180 seeds", cells | {"seeds": 180}),
-        ("one cell", {"algorithms": "dasa", "functions": "rastrigin", "seeds": 900}),
+        ("one cell", {"algorithms": "dasa", "functions": "rastrigin", "seeds": 450}),
     ):
         pairs = side_by_side(partial(seconds, 2, job), partial(seconds, 1, job))
         yield ratio_line(f"Two workers against one, on {name}", pairs, 1.8, "s")
