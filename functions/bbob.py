@@ -32,6 +32,7 @@ def _bbob(number: int) -> Benchmark:
         return _instance(number, problem.instance, problem.dimension).optimum
 
     # For a method that asks for one point at a time: `ioh`'s own function, which takes a list.
+    # The engine relies on its giving NaN for a point with a NaN.
     formula.of_one_point = lambda p: _instance(number, p.instance, p.dimension)  # type: ignore[attr-defined]
 
     return Benchmark(

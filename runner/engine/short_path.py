@@ -1,6 +1,7 @@
 """One point of a lone run, without NumPy's cost for each call. It gives the long path's rows."""
 
 from collections.abc import Callable
+from math import isnan, nan
 
 import numpy as np
 
@@ -23,6 +24,8 @@ class ShortPath:
         self.last = np.inf
 
         def through_the_arrays(point: list[float]) -> float:
+            if isnan(sum(point)):  # a NaN value takes the long path, which says what is wrong
+                return nan
             return evaluator.values(np.array([[point]]), None)[0].item()
 
         definition = evaluator.transformed.instances[0]
@@ -42,9 +45,6 @@ class ShortPath:
         in_order = sorted(point)  # quicker than `min` and `max`, which do not specialize on floats
         if in_order[0] < self._low or in_order[-1] > self._high:
             point = self._clip(x).tolist()
-        total = sum(point)
-        if total != total:  # the long path says what is wrong with a NaN
-            return None
         if (value := self._record(point, self._value(point))) is not None:
             self.last = value
         return value

@@ -41,3 +41,14 @@ def test_the_short_path_gives_the_rows_of_the_long_one(monkeypatch, function, sc
     assert len(long_calls) < short["evaluations"].sum() / 2
     monkeypatch.setattr(ShortPath, "fits", lambda *_: False)
     assert_same_rows(short, rows())
+
+
+@pytest.mark.parametrize("function", [*(f"bbob_f{n}" for n in range(1, 25)), "schwefel_2_21"])
+def test_a_point_with_nan_is_refused_on_the_short_path_too(function):
+    def strays(objective, box, budget, rng):
+        for _ in range(300):  # between two marks
+            objective(rng.uniform(*box.T))
+        objective([0.5, np.nan, 0.5])
+
+    with pytest.raises(ValueError, match="NaN"):
+        cell(strays, function, 1, 3, evaluations=1000)
