@@ -32,7 +32,8 @@ class Objective:
     def __call__(self, x: ArrayLike) -> Any:
         """A float for one point (D,), an array for many (..., D). Hard bounds clip the points."""
         arena, points = self._arena, np.asarray(x, dtype=float)
-        if points.shape == self._one_point and (value := self._short_path.evaluate(points)) is not None:
+        value = self._short_path.evaluate(points) if points.shape == self._one_point else None
+        if value is not None:
             return value
         if points.shape[-1:] != (arena.dimension,):
             raise ValueError(f"points must have shape (..., {arena.dimension}), not {points.shape}")
