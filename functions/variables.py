@@ -1,6 +1,6 @@
 """Variables with names and kinds. A method searches the unit cube, and never sees their scales."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +40,20 @@ class Variable:
             numbers = low + self.step * np.floor((numbers - low) / self.step)
         return numbers.clip(low, self.high)
 
+    def level_of(self, share: Array) -> Array:
+        """Which of its values each share stands for, from 0. A continuous share is kept."""
+        return np.rint((self.decode(share) - self.low) / self.step) if self.step else share
+
+    def share_of(self, level: Array) -> Array:
+        """The middle of the shares that stand for each level. A continuous share is kept."""
+        if not self.step:
+            return level
+        middle = level.clip(0, self.levels - 1) + 0.5
+        if not self.log:
+            return middle / self.levels
+        steps = self.step / self.low
+        return np.log1p(middle * steps) / np.log1p(self.levels * steps)
+
     def value(self, number: float) -> Any:
         """What the objective gets for this number: a float, an int or a choice."""
         if self.choices:
@@ -49,8 +63,15 @@ class Variable:
 
 def decode(variables: Sequence[Variable], shares: Array) -> Array:
     """Points (..., D) of the unit cube as points in the variables' own units."""
-    columns = np.ascontiguousarray(np.moveaxis(shares, -1, 0))
-    return np.stack([v.decode(column) for v, column in zip(variables, columns, strict=True)], -1)
+    return by_column(Variable.decode, variables, shares)
+
+
+def by_column(
+    convert: Callable[[Variable, Array], Array], variables: Sequence[Variable], points: Array
+) -> Array:
+    """Points (..., D) with each coordinate converted by its own variable."""
+    columns = np.ascontiguousarray(np.moveaxis(points, -1, 0))
+    return np.stack([convert(v, column) for v, column in zip(variables, columns, strict=True)], -1)
 
 
 def by_name(variables: Sequence[Variable] | None, point: Any) -> dict[str, Any]:

@@ -38,9 +38,7 @@ class Cube:
 
     def scores(self, x: Array) -> Array:
         """The scores (n,) of the points (n, D)."""
-        points = np.tile(self._corner, (len(x), 1))
-        points[:, self._free] += x * self._width
-        self.last = scores = np.array(self._objective(points))
+        self.last = scores = np.array(self._objective(self._in_box(x)))
         self.spent += len(x)
         if scores[first := scores.argmin()] < self.best.score:
             self.best = Point(self.clip(x[first]).copy(), float(scores[first]))
@@ -64,6 +62,17 @@ class Cube:
         values, constraints = self._objective.details()
         return values[None], constraints[None]
 
+    def to_levels(self, x: Array) -> Array:
+        if not self.levels.any():
+            return x
+        return self._objective.to_levels(self._in_box(x))[..., self._free]
+
+    def from_levels(self, x: Array) -> Array:
+        if not self.levels.any():
+            return x
+        # With integers or choices, the box is the unit cube, so `_in_box` scales nothing.
+        return self._objective.from_levels(self._in_box(x))[..., self._free]
+
     def clip(self, x: Array) -> Array:
         return x.clip(0, 1) if self.bounded else x
 
@@ -78,3 +87,8 @@ class Cube:
 
     def finish(self, runs: Mask) -> None:
         """No stage gives up."""
+
+    def _in_box(self, x: Array) -> Array:
+        points = np.tile(self._corner, (*x.shape[:-1], 1))
+        points[..., self._free] += x * self._width
+        return points

@@ -61,8 +61,11 @@ def _advance(
     """Go to the first better neighbour, and on in its direction. `here` itself if there is none."""
     start = here
     for move in _moves(cube):
-        while cube.spent < until and _levels_of(cube, x := (here.x + move).clip(0, 1)) not in seen:
-            seen.add(_levels_of(cube, x))
+        while cube.spent < until:
+            x = cube.from_levels(cube.to_levels(here.x) + move)
+            if (levels := _levels_of(cube, x)) in seen:
+                break
+            seen.add(levels)
             there = yield from judge(x, here.score)
             if there.score >= here.score:
                 break
@@ -73,10 +76,10 @@ def _advance(
 
 
 def _moves(cube: Cube) -> Iterator[Array]:
-    """Changes of one variable, and then some of two."""
+    """Changes of one variable's level, and then some of two."""
     discrete, units = np.flatnonzero(cube.levels > 1), []
     for i in cube.rng.permutation(discrete):
-        unit, levels = (np.arange(cube.dimension) == i) / cube.levels[i], cube.levels[i]
+        unit, levels = 1.0 * (np.arange(cube.dimension) == i), cube.levels[i]
         units.append(unit)
         for distance in range(1, levels if levels <= FEW_LEVELS else 2):
             yield from (-distance * unit, distance * unit)
@@ -85,4 +88,4 @@ def _moves(cube: Cube) -> Iterator[Array]:
 
 
 def _levels_of(cube: Cube, x: Array) -> bytes:
-    return np.minimum(x * cube.levels, cube.levels - 1).astype(np.intp).tobytes()
+    return cube.to_levels(x)[cube.levels > 0].tobytes()

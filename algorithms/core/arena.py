@@ -62,6 +62,17 @@ class Arena(Protocol):
         """
         ...
 
+    def to_levels(self, x: Array) -> Array:
+        """Points (..., D) in which each integer or choice is replaced by its level: 0, 1, 2, ...
+
+        Points with equal levels are one point to the objective. Continuous coordinates are kept.
+        """
+        ...
+
+    def from_levels(self, x: Array) -> Array:
+        """The inverse of `to_levels`. A level beyond the last or the first is taken as that."""
+        ...
+
     def clip(self, x: Array) -> Array:
         """The nearest allowed points. `x` is not changed, and may itself be returned."""
         ...

@@ -22,7 +22,8 @@ class Objective:
         # The runner's arena may offer a quicker way for one point. It gives None where it cannot.
         self._short_path: Any = getattr(arena, "short_path", None)
         self._one_point = (arena.dimension,) if self._short_path else None
-        self.levels = arena.levels  # as in `Arena`
+        self.levels = arena.levels  # this and the next two: as in `Arena`
+        self.to_levels, self.from_levels = arena.to_levels, arena.from_levels
 
     def details(self) -> tuple[Array, Array]:
         """The last call's own values (n,) and constraints (n, m), as `Arena.details` has them."""

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ...algorithms.core.arena import Array, Integers, Mask
 from ...algorithms.core.streams import Streams
+from ...functions.variables import Variable, by_column
 from ..grid.problems import GridProblem
 from .evaluator import Evaluator
 from .run_state import Reason
@@ -26,7 +27,7 @@ class MeteredArena:
         self.budget, self.max_iterations = problem.stop.evaluations, problem.stop.iterations
         self.iteration = 0
         self.random = Streams(problem.stream_seeds(seeds))
-        self._evaluator = evaluator
+        self._evaluator, self._variables = evaluator, problem.variables
 
         # A coordinate with lower == upper is fixed even where the box is only a start.
         limited = self.bounded | (self.lower == self.upper)
@@ -63,6 +64,12 @@ class MeteredArena:
         if constraints is None:
             return values, np.empty((*values.shape, 0))
         return np.where(np.isfinite(values), values, np.inf), constraints
+
+    def to_levels(self, x: Array) -> Array:
+        return by_column(Variable.level_of, self._variables, x) if self._variables else x
+
+    def from_levels(self, x: Array) -> Array:
+        return by_column(Variable.share_of, self._variables, x) if self._variables else x
 
     def clip(self, x: Array) -> Array:
         low, high = self._inner

@@ -124,3 +124,13 @@ def test_the_fit_of_a_hopeless_choice_ends_early():
     found = minimize(cost, variables, "auto", evaluations=100, seed=0, constraints=limits)
     assert found.fun == pytest.approx(2)
     assert 3 < max(len(list(same)) for metal, same in groupby(calls) if metal == "gold") <= 10
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_integers_on_a_log_range_move_one_by_one_at_both_ends(seed):
+    def cost(few, many):
+        return np.log(few / 7) ** 2 + np.log(many / 3011) ** 2
+
+    counts = {"range": (1, 10_000), "integer": True, "log": True}
+    found = minimize(cost, {"few": counts, "many": counts}, "auto", 200, seed=seed)
+    assert found.variables == {"few": 7, "many": 3011}
