@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..core.arena import Array, Mask
 from ..core.sequential import Objective
 from ..core.streams import Streams
+from .answers import Answer, Answers
 
 Stage = Iterator[None]  # yields after each iteration
 
@@ -32,24 +33,30 @@ class Cube:
         self.budget: int | None = None  # of the method that is running
         self.max_iterations: int | None = None
         self.random = Streams([int(rng.integers(2**62))])
-        self.spent, self.constrained = 0, False
+        self.spent, self.constraints = 0, 0  # their number is known once a point has succeeded
         self.best = Point(np.full(self.dimension, 0.5), np.inf)
         self.last = np.empty(0)  # the scores of the last batch
+        self._answers = Answers()
+        self._last_answers: list[Answer] = []
+
+    @property
+    def constrained(self) -> bool:
+        return self.constraints > 0
 
     def scores(self, x: Array) -> Array:
         """The scores (n,) of the points (n, D)."""
-        self.last = scores = np.array(self._objective(self._in_box(x)))
-        self.spent += len(x)
-        if scores[first := scores.argmin()] < self.best.score:
-            self.best = Point(self.clip(x[first]).copy(), float(scores[first]))
-            self.constrained = self._objective.details()[1].shape[1] > 0
-        return scores.copy()
+        if self.best.score < np.inf and not (self.constrained or self.levels.any()):
+            self.last = self._paid_scores(x)  # these stages hardly ever come back to a point
+        else:
+            points = [point.tobytes() for point in self.to_levels(self.clip(x))]
+            self._last_answers = self._answers.at(points, lambda new: self._paid_answers(x[new]))
+            self.last = np.array([answer.score for answer in self._last_answers])
+        return self.last.copy()
 
     def outputs(self, x: Array) -> Array:
         """A row for each point: its own value, then its constraints. NaN where it failed."""
-        scores = self.scores(x)
-        rows = np.column_stack(self._objective.details()) if self.constrained else scores[:, None]
-        return np.where(np.isfinite(scores)[:, None], rows, np.nan)
+        self.scores(x)
+        return self._last_outputs()
 
     def evaluate(self, x: Array, active: Mask | None = None) -> Array:
         chosen = np.broadcast_to(True if active is None else active, x.shape[:2])
@@ -59,8 +66,8 @@ class Cube:
         return values
 
     def details(self) -> tuple[Array, Array]:
-        values, constraints = self._objective.details()
-        return values[None], constraints[None]
+        rows = self._last_outputs()[None]
+        return rows[..., 0], rows[..., 1:]
 
     def to_levels(self, x: Array) -> Array:
         if not self.levels.any():
@@ -87,6 +94,28 @@ class Cube:
 
     def finish(self, runs: Mask) -> None:
         """No stage gives up."""
+
+    def _paid_scores(self, x: Array) -> Array:
+        scores = np.array(self._objective(self._in_box(x)))
+        self.spent += len(x)
+        if scores[first := scores.argmin()] < self.best.score:
+            self.best = Point(self.clip(x[first]).copy(), float(scores[first]))
+            self.constraints = self._objective.details()[1].shape[1]
+        return scores
+
+    def _paid_answers(self, x: Array) -> list[Answer]:
+        scores = self._paid_scores(x)
+        rows = np.column_stack(self._objective.details()) if self.constrained else scores[:, None]
+        return list(map(Answer, scores.tolist(), rows))
+
+    def _last_outputs(self) -> Array:
+        rows = np.full((len(self.last), 1 + self.constraints), np.nan)
+        if len(worked := np.flatnonzero(np.isfinite(self.last))):
+            if self.constrained:
+                rows[worked] = [self._last_answers[i].outputs for i in worked]
+            else:
+                rows[worked, 0] = self.last[worked]
+        return rows
 
     def _in_box(self, x: Array) -> Array:
         points = np.tile(self._corner, (*x.shape[:-1], 1))

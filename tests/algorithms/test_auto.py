@@ -7,6 +7,7 @@ import pytest
 
 from formicary import minimize
 from formicary.algorithms import ALGORITHMS
+from formicary.algorithms.auto.answers import KEPT, Answer, Answers
 from formicary.algorithms.auto.turns import Turns
 from formicary.algorithms.core.sequential import Objective
 from tests.algorithms.arenas import sphere, watched
@@ -134,3 +135,37 @@ def test_integers_on_a_log_range_move_one_by_one_at_both_ends(seed):
     counts = {"range": (1, 10_000), "integer": True, "log": True}
     found = minimize(cost, {"few": counts, "many": counts}, "auto", 200, seed=seed)
     assert found.variables == {"few": 7, "many": 3011}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_point_is_paid_for_twice(seed):
+    calls = []
+
+    def cost(a, b, turns, metal):
+        calls.append((a, b, turns, metal))
+        return a + b + abs(turns - 7) + {"tin": 0, "gold": 1}[metal]
+
+    # Scaling by 4 is exact, so two points of the cube never round to one.
+    variables = {"a": (0, 4), "b": (0, 4), "turns": {"range": (1, 20), "integer": True}}
+    variables["metal"] = {"choices": ["tin", "gold"]}
+    found = minimize(cost, variables, "auto", 150, seed, constraints=lambda a, b, **_: 1 - a * b)
+    assert len(set(calls)) == 150
+    assert found.fun == pytest.approx(2)
+
+
+def test_the_budget_is_spent_in_a_space_with_fewer_points():
+    found = minimize(lambda x: sphere(x - 2), [(0, 3)] * 2, "auto", 500, integrality=True)
+    assert (found.fun, found.nfev) == (0, 500)
+
+
+def test_only_the_newest_answers_are_kept():
+    answers, asked = Answers(), []
+
+    def evaluate(places):
+        asked.append(places)
+        return [Answer(place, None) for place in places]
+
+    points = [b"%d" % number for number in range(KEPT + 1)]
+    assert [answer.score for answer in answers.at(points, evaluate)] == list(range(KEPT + 1))
+    assert [answer.score for answer in answers.at(points[1::-1], evaluate)] == [1, 1]
+    assert asked[1:] == [[1]]
