@@ -39,7 +39,10 @@ def descend_levels(cube: Cube, start: Array, until: float) -> Stage:
             here = there
         return here
 
-    here = yield from walk((yield from as_it_is(start, np.inf)))
+    here = yield from as_it_is(start, np.inf)
+    if here.score == np.inf:  # the neighbours of a point that fails mostly fail too
+        return
+    here = yield from walk(here)
     if cube.levels.all():
         return
     seen: set[bytes] = set()  # the levels that have had their fit

@@ -169,3 +169,15 @@ def test_only_the_newest_answers_are_kept():
     assert [answer.score for answer in answers.at(points, evaluate)] == list(range(KEPT + 1))
     assert [answer.score for answer in answers.at(points[1::-1], evaluate)] == [1, 1]
     assert asked[1:] == [[1]]
+
+
+def test_a_restart_at_a_failing_point_tries_none_of_its_neighbours():
+    shares = []
+
+    def cost(share, turns):
+        shares.append(share)
+        return np.nan if share > 0.7 else (share - 0.3) ** 2 + abs(turns - 7)
+
+    minimize(cost, {"share": (0, 1), "turns": {"range": (1, 20), "integer": True}}, "auto", 2000)
+    failing = [len(list(same)) for share, same in groupby(shares[:400]) if 0.7 < share < 1]
+    assert set(failing) == {1}
