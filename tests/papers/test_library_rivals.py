@@ -1,10 +1,21 @@
 """The quoted rivals that another library has."""
 
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 
+import formicary
 from formicary.runner.papers.protocols import protocol
+
+JOBS = Path(__file__).parents[2] / "jobs"
+LIBRARY_JOBS = [
+    f"{paper.parent.name}/{name}"
+    for paper in sorted(JOBS.glob("*/paper.toml"))
+    for table in tomllib.loads(paper.read_text())["tables"]
+    for name in table.get("library_jobs", ())
+]
 
 
 def measured(found):
@@ -22,3 +33,15 @@ def test_without_the_library_they_are_skipped_with_a_note(monkeypatch):
     found = protocol("lifecycle", ["5"], False, 1)
     assert "hs" not in measured(found)
     assert "pip install --no-deps mealpy" in found.notes[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", LIBRARY_JOBS)
+def test_each_gets_through_its_first_iterations_on_every_problem_and_seed(name, tmp_path):
+    pytest.importorskip("mealpy")
+    job = tomllib.loads((JOBS / f"{name}.toml").read_text())
+    job["stop"]["evaluations"] = 150
+    runs = formicary.run(job, out=tmp_path / "out", workers=0)
+    assert set(runs["evaluations"]) == {150}
+    cells = runs["algorithm"].nunique() * runs["function"].nunique()
+    assert len(runs) == cells * job["seeds"]
