@@ -153,7 +153,9 @@ def _pace(stack: Stack, timings: list[Timing]) -> float:
 def _restacked(timing: Timing, cost: Cost, runs: int) -> float:
     """A timing's pace, had its stack shared the overhead of each call among so many runs."""
     pace = timing.seconds / timing.evaluations
-    then, now = (cost.shared / min(size, cost.largest) for size in (timing.runs, runs))
+    # A population that grows makes more evaluations in the same number of calls.
+    growth = max(timing.evaluations / timing.runs / cost.evaluations, 1) if timing.whole else 1
+    then, now = (cost.shared / growth / min(size, cost.largest) for size in (timing.runs, runs))
     in_proportion = pace * (now + cost.per_run) / (then + cost.per_run)
     by_difference = pace + (now - then) / cost.evaluations
     return min(in_proportion, by_difference, key=lambda changed: abs(changed - pace))

@@ -79,6 +79,13 @@ def test_a_stack_shares_the_overhead_of_a_quick_run_but_not_a_slow_function():
     assert estimate(plan, [run(100)]).seconds == pytest.approx(2500, rel=0.01)
 
 
+def test_a_population_that_grows_has_no_more_overhead_to_share():
+    plan = planned(algorithms="araco", seeds=25, stop={"iterations": 100})
+    cost = plan.todo[0].cost
+    tenfold = run(cost.shared + 10 * cost.per_run, evaluations=10 * cost.evaluations)
+    assert estimate(plan, [tenfold]).seconds == pytest.approx(cost.shared + 250 * cost.per_run)
+
+
 def test_a_slow_first_run_is_left_out_and_a_slow_later_one_is_not():
     assert estimate(planned(), [run(1), run(1), run(16)]).seconds == pytest.approx(60)
     assert estimate(planned(), [run(15), run(1), run(1)]).seconds == pytest.approx(10)
