@@ -46,9 +46,11 @@ class Plan:
             stack.cost.evaluations == problem.stop.evaluations
             for stack, problem in zip(self.todo, problems, strict=True)
         )
-        amount = f"{evaluations:,}" if capped and evaluations < 1e9 else rough(evaluations)
-        text = f"{counted(count_runs(self.todo), 'run')}, {'at most' if capped else 'up to about'}"
-        return f"{text} {amount} evaluations"
+        runs = counted(count_runs(self.todo), "run")
+        if not capped:  # a footprint is that of the first iteration
+            return f"{runs}, up to about {rough(evaluations)} evaluations if no population grows"
+        amount = f"{evaluations:,}" if evaluations < 1e9 else rough(evaluations)
+        return f"{runs}, at most {amount} evaluations"
 
     def estimator(self, stored: Inventory | None, cores: int) -> Estimator:
         """Make an estimator for the runs to do, which knows the times of the stored ones."""

@@ -86,6 +86,14 @@ def test_a_population_that_grows_has_no_more_overhead_to_share():
     assert estimate(plan, [tenfold]).seconds == pytest.approx(cost.shared + 250 * cost.per_run)
 
 
+def test_a_limit_on_iterations_promises_no_ceiling_on_evaluations():
+    stop = {"iterations": 100}
+    plan = planned(algorithms="araco", seeds=1, stop=stop)
+    assert plan.size().endswith("evaluations if no population grows")
+    capped = planned(algorithms="araco", seeds=1, stop=stop | {"evaluations": BUDGET})
+    assert capped.size() == "1 run, at most 1,000 evaluations"
+
+
 def test_a_slow_first_run_is_left_out_and_a_slow_later_one_is_not():
     assert estimate(planned(), [run(1), run(1), run(16)]).seconds == pytest.approx(60)
     assert estimate(planned(), [run(15), run(1), run(1)]).seconds == pytest.approx(10)
