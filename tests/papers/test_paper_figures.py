@@ -101,6 +101,15 @@ def test_a_curve_ends_at_the_last_iteration_with_the_final_error():
         assert points(axes, method)[0][-1] == pytest.approx([7, error])
 
 
+def test_the_first_population_does_not_flatten_the_curves():
+    job = {"name": "lifecycle-figures8-9", "algorithms": ["lifecycle"], "seeds": 1}
+    stop = {"iterations": 400, "stop_at_target": False}
+    analysis = analysis_of(job | {"functions": ["rosenbrock"], "dimensions": 5, "stop": stop})
+    (axes,) = drawn(analysis).values()
+    iterations, errors = points(axes, "lifecycle")[0].T
+    assert errors[iterations >= 4].max() < axes.get_ylim()[1] < errors[0]
+
+
 def test_error_against_dimension_is_the_mean_and_other_jobs_get_no_paper_figure():
     job = {"algorithms": ["psaco"], "functions": ["ackley"], "dimensions": [5, 2], "seeds": 3}
     analysis = analysis_of(job | {"stop": {"evaluations": 100}})

@@ -17,12 +17,13 @@ from ...store.places import with_places
 from ...text import counted
 from . import figures
 from .kinds import Drawing, column_size
-from .scales import LINEAR, SMALLEST, ErrorAxis, evaluations_axis
+from .scales import LINEAR, SMALLEST, ErrorAxis, evaluations_axis, values_from
 from .style import PLOT_HEIGHT, TYPE, Styles, powers_of_ten, wrapped
 
 KIND = "paper"
 ROW, MARGIN = 0.085, 0.6  # inches: for one method on one problem, and for the axis and the key
 LABEL_LETTERS = 34
+OFF_SCALE = 0.01  # the share of the iterations in which curves may lie above the axis
 GREY = "#555555"
 HOLLOW: dict[str, Any] = {"markerfacecolor": "none", "markeredgewidth": 0.9, "markersize": 5.5}
 
@@ -117,7 +118,7 @@ def _against_iterations(
     last = max(iterations[-1] for iterations, _ in lines.values())
     published = entry.get("published", {})
     ends = published["errors"] if published.get("iterations") == last else {}
-    errors = [errors for _, errors in lines.values()]
+    errors = [values_from(OFF_SCALE * last, *line) for line in lines.values()]
     lowest = entry.get("least_error", SMALLEST)
     scale = ErrorAxis(np.concatenate([*errors, list(ends.values())]), None, lowest)
     evaluations_axis(axes, LINEAR, last * 1.02)

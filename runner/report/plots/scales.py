@@ -94,9 +94,14 @@ def values_in_view(curves: Collection[Curve], xscale: str, quartiles: bool) -> A
     start = OPENING * last_count(curves) if xscale == LINEAR else 0
     shown = []
     for curve in curves:
-        first = max(curve.evaluations.searchsorted(start, side="right") - 1, 0)
-        shown += [values[first:] for values in (curve[1:] if quartiles else [curve.median])]
+        lines = curve[1:] if quartiles else [curve.median]
+        shown += [values_from(start, curve.evaluations, values) for values in lines]
     return np.concatenate(shown)
+
+
+def values_from(start: float, counts: Array, values: Array) -> Array:
+    """A curve's values from the one that holds at `start`."""
+    return values[max(counts.searchsorted(start, side="right") - 1, 0) :]
 
 
 def evaluations_axis(axes: Axes, xscale: str, last: float, first: float = 1) -> None:
