@@ -8,7 +8,7 @@ from ...text import slug
 from ..tables.numbers import NOTHING
 from ..tables.table import NEAR, SIGNS, Block, Table
 from . import latex_layout as fit
-from .latex_layout import COLUMN_WIDTH, Entry, Layout, is_bold
+from .latex_layout import COLUMN_WIDTH, Entry, Layout, Lines, is_bold
 from .latex_text import NORMAL, SCRIPT, escaped
 
 # LaTeX stops with an error when its store of waiting floats is full, or after 100 attempts to
@@ -87,6 +87,7 @@ def _floats(block: Block, layout: Layout, caption: str, note: str, label: str) -
     is_narrow = layout.width <= COLUMN_WIDTH
     name, places = ("table", "htbp") if is_narrow else ("table*", "tp")
     caption, parts = NORMAL.breakable(caption, CAPTION_WORD), layout.parts
+    body = fit.rows_of(block, layout.stacked)
     for index, (rows, columns) in enumerate(parts):
         yield from (MAKE_ROOM, rf"\begin{{{name}}}[{places}]")
         if index:  # \theHtable keeps hyperref's anchors apart
@@ -99,7 +100,7 @@ def _floats(block: Block, layout: Layout, caption: str, note: str, label: str) -
         if layout.stacked:
             style += rf"\renewcommand{{\arraystretch}}{{{fit.STACKED_STRETCH}}}"
         yield style
-        tabular = _tabular(block, layout, rows, columns)
+        tabular = _tabular(block, layout, body, rows, columns)
         if note and rows.stop == len(block.rows):
             # The table goes into a box, so that the note can take its width.
             width = rf"\ifdim\wd0>{COLUMN_WIDTH:g}pt \wd0\else{COLUMN_WIDTH:g}pt\fi"
@@ -112,7 +113,9 @@ def _floats(block: Block, layout: Layout, caption: str, note: str, label: str) -
         yield rf"\end{{{name}}}"
 
 
-def _tabular(block: Block, layout: Layout, rows: range, columns: list[int]) -> list[str]:
+def _tabular(
+    block: Block, layout: Layout, body: list[Lines], rows: range, columns: list[int]
+) -> list[str]:
     def line(entries: list[Entry], anchor: str = "t") -> str:
         return " & ".join(_entry(block, layout, c, entries[c], anchor) for c in columns) + r" \\"
 
@@ -136,7 +139,7 @@ def _tabular(block: Block, layout: Layout, rows: range, columns: list[int]) -> l
         if row in sections:
             heading = rf"\rlap{{\textit{{{escaped(sections[row])}}}}}"
             lines.append(rf"{heading} \\")
-        lines += map(line, fit.lines_of(block, row, layout.stacked))
+        lines += map(line, body[row])
     return [*lines, r"\bottomrule", r"\end{tabular}"]
 
 

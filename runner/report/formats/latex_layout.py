@@ -1,6 +1,7 @@
 """Fits a table to a page: the size of its type, what wraps, and where it is split."""
 
 import re
+from functools import cache, lru_cache, partial
 from math import ceil
 from typing import NamedTuple
 
@@ -47,6 +48,14 @@ SETTINGS = (
     Setting(SCRIPT, 4, 44, stacked=True),
 )
 Entry = tuple[str, str | None]  # a text and its mark
+Lines = list[list[Entry]]  # a row as one line, or as two if it has deviations to stack
+
+
+class Shapes(NamedTuple):
+    """The different entries of each column, with all digits alike."""
+
+    columns: list[set[Entry]]
+    stacked: bool  # whether any row has two lines
 
 
 class Layout(NamedTuple):
@@ -67,8 +76,11 @@ def is_bold(mark: str | None) -> bool:
     return bool(mark) and mark != NEAR
 
 
-def lines_of(block: Block, row: int, stacked: bool) -> list[list[Entry]]:
-    """A row as one line of entries, or as two if it has deviations to stack."""
+def rows_of(block: Block, stacked: bool) -> list[Lines]:
+    return [_lines_of(block, row, stacked) for row in range(len(block.rows))]
+
+
+def _lines_of(block: Block, row: int, stacked: bool) -> Lines:
     first: list[Entry] = []
     second: list[Entry] = []
     for column, text in enumerate(block.rows[row]):
@@ -104,12 +116,17 @@ def _best_layout(block: Block, page: Page, caption: str, note: str) -> Layout:
         spans = is_short and layout.width > COLUMN_WIDTH
         return layout.width > page.width, parts, spans, layout.stacked
 
+    shapes = cache(partial(_shapes, block))
     layouts = []
     for setting in SETTINGS:
-        layouts.append(layout := _layout(block, page, setting, caption, note))
-        if cost(layout) == (False, 1, False, False):
+        layout = _split_into_columns(block, page, setting, shapes(setting.stacked))
+        layouts.append(_split_into_rows(block, page, layout, caption, note) if is_short else layout)
+        if cost(layouts[-1]) == (False, 1, False, False):
             break
-    return _loosened(block, min(layouts, key=cost))
+    best = min(layouts, key=cost)
+    if not is_short:  # its rows have no say in the choice, and are slow to measure
+        best = _split_into_rows(block, page, best, caption, note)
+    return _loosened(block, best)
 
 
 def _loosened(block: Block, layout: Layout) -> Layout:
@@ -127,14 +144,20 @@ def _loosened(block: Block, layout: Layout) -> Layout:
     return layout._replace(gap=layout.gap + wider, widths=widths, width=width)
 
 
-def _layout(block: Block, page: Page, setting: Setting, caption: str, note: str) -> Layout:
-    font, gap, wrap, stacked = setting
-    rows = [lines_of(block, row, stacked) for row in range(len(block.rows))]
-    stacked = any(len(lines) > 1 for lines in rows)
+def _shapes(block: Block, stacked: bool) -> Shapes:
+    rows = rows_of(block, stacked)
+    columns = zip(*(line for lines in rows for line in lines), strict=True)
+    alike = [{(text.translate(ALIKE), mark) for text, mark in set(column)} for column in columns]
+    return Shapes(alike, any(len(lines) > 1 for lines in rows))
+
+
+def _split_into_columns(block: Block, page: Page, setting: Setting, shapes: Shapes) -> Layout:
+    """A layout that has no rows yet."""
+    font, gap, wrap, stacked = setting._replace(stacked=shapes.stacked)
     wraps = [max(wrap, LONGEST_WORD) if stacked else wrap] + [wrap] * (len(block.header) - 1)
     widths = [
-        _column_width(font, header, {line[c] for lines in rows for line in lines}, wraps[c])
-        for c, header in enumerate(block.header)
+        _column_width(font, *column)
+        for column in zip(block.header, shapes.columns, wraps, strict=True)
     ]
     spans = [
         width + (SIGN_GAP if column in block.sign_columns else gap)
@@ -144,13 +167,16 @@ def _layout(block: Block, page: Page, setting: Setting, caption: str, note: str)
         spans[block.repeated] += NO_SIGN
     columns = _column_groups(block, spans, page.width + gap)
     width = max(sum(spans[column] for column in group) for group in columns) - gap
+    return Layout(font, gap, stacked, widths, width, columns, rows=[])
+
+
+def _split_into_rows(block: Block, page: Page, layout: Layout, caption: str, note: str) -> Layout:
+    font, stacked, widths, width = layout.font, layout.stacked, layout.widths, layout.width
+    rows = rows_of(block, stacked)
     line_height = font.line_height * (STACKED_STRETCH if stacked else 1)
 
     def height(line: list[Entry]) -> float:
-        count = max(
-            font.lines(text, room, is_bold(mark)) if font.width(text, is_bold(mark)) > room else 1
-            for (text, mark), room in zip(line, widths, strict=True)
-        )
+        count = max(map(partial(_line_count, font), line, widths))
         extra = UNDERLINE if any(mark == NEAR for _, mark in line) else 0
         return line_height + (count - 1) * font.line_height + extra
 
@@ -163,7 +189,13 @@ def _layout(block: Block, page: Page, setting: Setting, caption: str, note: str)
     room -= SCRIPT.line_height * SCRIPT.lines(note, max(width, COLUMN_WIDTH))
     if block.sections:
         room -= line_height  # a part that begins within a group repeats its heading
-    return Layout(font, gap, stacked, widths, width, columns, _row_groups(block, heights, room))
+    return layout._replace(rows=_row_groups(block, heights, room))
+
+
+@lru_cache(maxsize=65536)
+def _line_count(font: Font, entry: Entry, room: float) -> int:
+    text, bold = entry[0], is_bold(entry[1])
+    return font.lines(text, room, bold) if font.width(text, bold) > room else 1
 
 
 def _row_groups(block: Block, heights: list[float], room: float) -> list[range]:
@@ -182,18 +214,20 @@ def _row_groups(block: Block, heights: list[float], room: float) -> list[range]:
     return list(map(range, starts, [*starts[1:], len(block.rows)]))
 
 
-def _column_width(font: Font, header: str, entries: set[Entry], wrap: float) -> float:
-    def needed(text: str, mark: str | None, wrap: float) -> float:
-        bold = is_bold(mark)
-        whole = font.width(text, bold)
-        if mark == NEAR or not re.search(r"[^\W\d]{2}", text):  # keep these on one line
-            return min(whole, LONGEST_NUMBER)
-        word = max(font.width(word, bold) for word in text.split())
-        return min(whole, max(wrap, min(word, LONGEST_WORD)))
+def _column_width(font: Font, header: str, shapes: set[Entry], wrap: float) -> float:
+    body = max((_needed_width(font, *shape, wrap) for shape in shapes), default=0)
+    heading = _needed_width(font, header, None, wrap / 2 if wrap > 100 else wrap * 0.6)
+    return max(body, heading) + 0.01
 
-    shapes = {(text.translate(ALIKE), mark) for text, mark in entries}
-    body = max((needed(*shape, wrap) for shape in shapes), default=0)
-    return max(body, needed(header, None, wrap / 2 if wrap > 100 else wrap * 0.6)) + 0.01
+
+@lru_cache(maxsize=16384)
+def _needed_width(font: Font, text: str, mark: str | None, wrap: float) -> float:
+    bold = is_bold(mark)
+    whole = font.width(text, bold)
+    if mark == NEAR or not re.search(r"[^\W\d]{2}", text):  # keep these on one line
+        return min(whole, LONGEST_NUMBER)
+    word = max(font.width(word, bold) for word in text.split())
+    return min(whole, max(wrap, min(word, LONGEST_WORD)))
 
 
 def _column_groups(block: Block, spans: list[float], room: float) -> list[list[int]]:

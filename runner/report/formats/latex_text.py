@@ -125,7 +125,8 @@ def _width(text: str, bold: bool, scale: float, padding: float) -> float:
     return total
 
 
-def _cut(word: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def _cut(word: str) -> tuple[str, ...]:
     """Short pieces, which end after punctuation where there is some."""
     pieces = [""]
     for character in unicodedata.normalize("NFC", word):
@@ -134,7 +135,7 @@ def _cut(word: str) -> list[str]:
         if last and not character.isspace() and (full or last[-1] in "_(,=/:-"):
             pieces.append("")
         pieces[-1] += character
-    return pieces
+    return tuple(pieces)
 
 
 @lru_cache(maxsize=4096)
