@@ -18,7 +18,7 @@ from functools import partial
 from pathlib import Path
 
 import cloudpickle
-from surface import DATA, FIRST, PARTS, SECOND, arithmetic
+from surface import DATA, FIRST, PARTS, SECOND, THIRD, arithmetic
 
 import formicary
 
@@ -139,12 +139,19 @@ def record_second():
     record_cloudpickle(SECOND, "scipy_method", formicary.scipy_method("de", members=5))
 
 
+def record_third():
+    record_simulator(THIRD / "deck", 12)
+    for name in ("methods", "published"):
+        record_folder(THIRD / name, *RUN, "--out")
+    record_pickles(THIRD, PROBLEMS | ENGINEERING)
+
+
 def main():
     checkout = Path(formicary.__file__).parent
     commit = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=checkout, text=True)
     release = DATA / f"released-{commit[:7]}"
     assert release in PARTS, "only a released commit may write these files"
-    {FIRST: record_first, SECOND: record_second}[release]()
+    {FIRST: record_first, SECOND: record_second, THIRD: record_third}[release]()
     surface = {part.__name__: part() for part in PARTS[release]}
     (release / "surface.json").write_text(json.dumps(surface, indent=1) + "\n")
 

@@ -19,7 +19,9 @@ import formicary
 from formicary.runner.cli.app import app
 
 DATA = Path(__file__).parent.parent / "data"
-FIRST, SECOND = RELEASES = DATA / "released-8acdf3b", DATA / "released-927bc58"
+FIRST, SECOND, THIRD = RELEASES = [
+    DATA / f"released-{commit}" for commit in ("8acdf3b", "927bc58", "ed4f258")
+]
 
 
 def losses(old, new, place=""):
@@ -49,6 +51,7 @@ def _signature(function):
     required = []
     for name, spec in inspect.signature(function).parameters.items():
         default = "no default" if spec.default is spec.empty else repr(spec.default)
+        default = re.sub(" at 0x[0-9a-fA-F]+", "", default)  # a sentinel's address
         if spec.kind in (spec.VAR_POSITIONAL, spec.VAR_KEYWORD):
             described[spec.kind.name] = True
             continue
@@ -126,10 +129,13 @@ def table_columns():
     }
 
 
-def simulator_columns():
-    folder = SECOND / "command" / "finished"
+def simulator_columns(folder=SECOND / "command" / "finished"):
     found = {"load": formicary.load(folder), "evaluations": formicary.evaluations(folder)}
     return {name: list(table) for name, table in (found | formicary.tables(folder)).items()}
+
+
+def deck_columns():
+    return simulator_columns(THIRD / "deck" / "finished")
 
 
 def minimize_result():
@@ -146,4 +152,5 @@ def arithmetic():
 
 
 FIRST_PARTS = python_names, commands, job_names, run_columns, table_columns, minimize_result
-PARTS = {FIRST: FIRST_PARTS, SECOND: (*FIRST_PARTS, simulator_columns)}
+SECOND_PARTS = *FIRST_PARTS, simulator_columns
+PARTS = {FIRST: FIRST_PARTS, SECOND: SECOND_PARTS, THIRD: (*SECOND_PARTS, deck_columns)}

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import formicary
-from tests.released.surface import FIRST, RELEASES, SECOND
+from tests.released.surface import FIRST, RELEASES, SECOND, THIRD
 from tests.support import assert_same_rows, stored
 
 STORED_RUNS = {
@@ -25,6 +25,9 @@ STORED_RUNS = {
     SECOND / "objects/results": 6,
     SECOND / "command/finished": 1,
     SECOND / "auto/finished": 1,
+    THIRD / "methods/results": 93,
+    THIRD / "published/results": 12,
+    THIRD / "deck/finished": 1,
 }
 RESUME = ("run", "job.toml", "--out", "results", "--workers", 0, "--no-report")
 
@@ -67,7 +70,7 @@ def test_it_opens_reports_and_exports(cli, folder):
     assert sorted(pd.read_csv("results/export/runs.csv")["run_id"]) == sorted(before["run_id"])
     indexes = [json.loads(path.read_text()) for path in Path("results/export/ioh").rglob("*.json")]
     exported = sum(len(entry["runs"]) for index in indexes for entry in index["scenarios"])
-    assert exported == len(before)
+    assert exported == (before["stop_reason"] != "imported").sum()  # those here have no traces
     assert_kept(before)
 
 
@@ -93,7 +96,15 @@ def test_a_finished_job_repeats_only_the_corrected_method(cli):
 
 
 @pytest.mark.parametrize(
-    "home", [FIRST / "own-files", SECOND / "methods", SECOND / "cec"], ids=short
+    "home",
+    [
+        FIRST / "own-files",
+        SECOND / "methods",
+        SECOND / "cec",
+        THIRD / "methods",
+        THIRD / "published",
+    ],
+    ids=short,
 )
 def test_a_finished_job_repeats_nothing(cli, home):
     before = copy_here(home)
@@ -147,7 +158,7 @@ def test_a_reproduced_table_repeats_no_run_and_adds_only_the_control_and_the_riv
 
 
 @pytest.mark.usefixtures("same_bytecode")
-@pytest.mark.parametrize("release", RELEASES, ids=short)
+@pytest.mark.parametrize("release", [FIRST, SECOND], ids=short)
 @pytest.mark.slow
 def test_python_objects_keep_their_ids(release):
     before = copy_here(release / "objects")

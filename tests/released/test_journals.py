@@ -1,4 +1,4 @@
-"""Simulations that 927bc58 paid for are never made again, and lead to the row that it gave."""
+"""Simulations that a release paid for are never made again, and lead to the row that it gave."""
 
 import json
 import os
@@ -9,13 +9,13 @@ from pathlib import Path
 import pytest
 
 import formicary
-from tests.released.surface import SECOND, arithmetic
-from tests.released.test_folders import RESUME, assert_kept
+from tests.released.surface import SECOND, THIRD, arithmetic
+from tests.released.test_folders import RESUME, assert_kept, short
 from tests.support import BIN, stored
 
-SIMULATORS = ("command", "auto", "auto-levels")
+SIMULATORS = (SECOND / "command", SECOND / "auto", SECOND / "auto-levels", THIRD / "deck")
 CHECK_CALLS = 2
-# Not `best_x`: the release stored the wall that was asked for, before `{wall:.1f}` rounded it.
+# Not `best_x`: 927bc58 stored the wall that was asked for, before `{wall:.1f}` rounded it.
 OUTCOME = (
     *("run_id", "best_f", "best_constraints", "violation", "stop_reason"),
     *("evaluations", "failed_evaluations", "trace_evaluations", "trace_best"),
@@ -37,7 +37,7 @@ def lines(path):
 
 
 def journalled(folder):
-    """The calls as format 2 wrote them, read without Formicary."""
+    """The calls as the release wrote them, read without Formicary."""
     calls = [json.loads(line) for path in folder.glob("journal/*") for line in lines(path)]
     return sorted(calls, key=lambda call: call["number"])
 
@@ -50,10 +50,10 @@ def outcome(folder):
 
 
 @pytest.mark.parametrize("state", ["results", "finished"])
-@pytest.mark.parametrize("name", SIMULATORS)
-def test_every_call_is_read(name, state):
-    written = journalled(SECOND / name / state)
-    read = formicary.evaluations(shutil.copytree(SECOND / name / state, "results"))
+@pytest.mark.parametrize("home", SIMULATORS, ids=short)
+def test_every_call_is_read(home, state):
+    written = journalled(home / state)
+    read = formicary.evaluations(shutil.copytree(home / state, "results"))
     assert len(read) == len(written) > 10
     for row, call in zip(read.itertuples(), written, strict=True):
         assert (row.evaluation, list(row.x)) == (call["number"], call["x"])
@@ -61,6 +61,7 @@ def test_every_call_is_read(name, state):
             assert row.error == call["error"]
         else:
             assert (row.value, list(row.constraints)) == (call["value"], call["constraints"])
+            assert all(getattr(row, name) == v for name, v in call.get("outputs", {}).items())
 
 
 def test_the_killed_command_has_each_kind_of_call_and_shows_its_best(cli):
@@ -75,10 +76,9 @@ def test_the_killed_command_has_each_kind_of_call_and_shows_its_best(cli):
     assert "0 of 1 run" in cli("status", "results").out
 
 
-@pytest.mark.parametrize("name", SIMULATORS)
-def test_a_killed_job_makes_only_its_missing_calls(cli, log, name):
-    home = SECOND / name
-    if name == "auto" and arithmetic() != (home / "arithmetic.txt").read_text():
+@pytest.mark.parametrize("home", SIMULATORS, ids=short)
+def test_a_killed_job_makes_only_its_missing_calls(cli, log, home):
+    if home.name == "auto" and arithmetic() != (home / "arithmetic.txt").read_text():
         pytest.skip("a descent asks for other last digits on this processor, or with this SciPy")
     shutil.copytree(home, ".", dirs_exist_ok=True)
     paid, undisturbed = journalled(home / "results"), lines(home / "simulations.txt")
@@ -97,9 +97,9 @@ def test_a_killed_job_makes_only_its_missing_calls(cli, log, name):
     assert len(formicary.evaluations("results")) == len(undisturbed)
 
 
-@pytest.mark.parametrize("name", SIMULATORS)
-def test_a_finished_job_makes_only_its_check_calls(cli, log, name):
-    shutil.copytree(SECOND / name, ".", dirs_exist_ok=True)
+@pytest.mark.parametrize("home", SIMULATORS, ids=short)
+def test_a_finished_job_makes_only_its_check_calls(cli, log, home):
+    shutil.copytree(home, ".", dirs_exist_ok=True)
     shutil.rmtree("results")
     before = stored(Path("finished").rename("results"))
     resumed = cli(*RESUME)
