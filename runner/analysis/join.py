@@ -24,10 +24,12 @@ class Joined:
     copied: int
     repeated: int
     damaged: list[str]
+    left_behind: dict[str, int]  # by source: its runs of earlier jobs
 
 
 def join(sources: Sequence[ResultFolder], out: ResultFolder) -> Joined:
     experiments = [Experiment(source) for source in sources]
+    earlier = {str(e.folder): len(Inventory(e.folder)) - len(e.runs) for e in experiments}
     present = claim(out)
     manifests = [*filter(None, [present]), *(experiment.manifest for experiment in experiments)]
     own_code = [(e.folder, {i for g in e.manifest.grids for i in g.code_ids}) for e in experiments]
@@ -48,7 +50,8 @@ def join(sources: Sequence[ResultFolder], out: ResultFolder) -> Joined:
         if experiment.failures:
             write_failures(out, experiment.failures)
     damaged = [e.folder.show(f"runs/{name}") for e in experiments for name in e.parts.damaged]
-    return Joined(copied, sum(len(experiment.runs) for experiment in experiments) - copied, damaged)
+    repeated = sum(len(experiment.runs) for experiment in experiments) - copied
+    return Joined(copied, repeated, damaged, {name: n for name, n in earlier.items() if n})
 
 
 def _joint(manifests: list[Manifest]) -> Manifest:

@@ -120,6 +120,8 @@ def merge(
     joined = join([ResultFolder(folder) for folder in folders], joint)
     for name in joined.damaged:
         print(f"Damaged, and left out: {name}")
+    for name, runs in joined.left_behind.items():
+        print(f"Not copied: {name} also keeps {counted(runs, 'run')} of earlier jobs")
     print(f"Copied {counted(joined.copied, 'run')} to {joint}; {joined.repeated:,} were repeats")
     if not no_report:
         show_report(joint, reference)

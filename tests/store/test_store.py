@@ -175,6 +175,16 @@ def test_two_drivers_on_one_folder_double_no_run():
     assert formicary.tables("out")["summary"]["runs"].tolist() == [6, 6]
 
 
+def test_merge_counts_the_runs_of_earlier_jobs_that_it_leaves_behind(cli):
+    job = {"functions": "branin", "seeds": 3, "stop": {"evaluations": 10}}
+    for out, algorithm in (("a", "de"), ("a", "pso"), ("b", "ga")):
+        run_here(job | {"algorithms": algorithm}, out)
+    assert cli("merge", "a", "b", "--out", "ab", "--no-report").out.splitlines() == [
+        "Not copied: a also keeps 3 runs of earlier jobs",
+        "Copied 6 runs to ab; 0 were repeats",
+    ]
+
+
 def test_shards_fill_one_folder_or_merge_from_several(cli):
     whole = run_here(JOB, "whole")
     for index in (1, 2, 3):
