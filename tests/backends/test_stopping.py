@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 
-from formicary.runner.backends.ray.attach import explain
+from formicary.runner.backends.ray.attach import CLIENT_DID_NOT_START, explain
 from formicary.runner.errors import ClusterError
 from formicary.runner.run_job import _sigterm_interrupts
 
@@ -38,3 +38,17 @@ def test_a_failure_on_the_server_is_told_with_its_cause():
         '  File "proxier.py"\nRuntimeError: Starting Ray client server failed.\n'
     )
     assert str(explain(error, "ray://head")).endswith("Starting Ray client server failed.")
+
+
+@pytest.mark.parametrize(
+    ("cause", "again"),
+    [
+        ("RuntimeError: Starting Ray client server failed.", True),
+        ("psutil.ZombieProcess: PID still exists but it's a zombie (pid=71978)", True),
+        ("RuntimeError: Version mismatch", False),
+    ],
+)
+def test_only_a_server_that_died_at_its_start_is_tried_again(cause, again):
+    assert (
+        bool(CLIENT_DID_NOT_START.search(f"Initialization failure from server: {cause}")) == again
+    )

@@ -18,7 +18,10 @@ from .private import ask_once, has_local_node, reread_environment
 KNOCK_SECONDS = 3.0
 # The ray:// server often fails to start on a busy head: ray-project/ray#63202
 CLIENT_ATTEMPTS, CLIENT_PAUSE_SECONDS = 8, 1.0
-CLIENT_DID_NOT_START = re.compile("Starting Ray client server failed|Proxy failed to Connect")
+CLIENT_DID_NOT_START = re.compile(
+    "Starting Ray client server failed|Proxy failed to Connect"
+    r"|psutil\.(ZombieProcess|NoSuchProcess)"  # it died just as Ray looked at it
+)
 CLIENT_LOG = logging.getLogger("ray.util.client.logsclient")
 
 
