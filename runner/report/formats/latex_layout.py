@@ -52,9 +52,10 @@ Lines = list[list[Entry]]  # a row as one line, or as two if it has deviations t
 
 
 class Shapes(NamedTuple):
-    """The different entries of each column, with all digits alike."""
+    """What a layout measures of a block."""
 
-    columns: list[set[Entry]]
+    rows: list[Lines]
+    columns: list[set[Entry]]  # the different entries of each, with all digits alike
     stacked: bool  # whether any row has two lines
 
 
@@ -117,15 +118,19 @@ def _best_layout(block: Block, page: Page, caption: str, note: str) -> Layout:
         return layout.width > page.width, parts, spans, layout.stacked
 
     shapes = cache(partial(_shapes, block))
+
+    def with_rows(layout: Layout) -> Layout:
+        return _split_into_rows(shapes(layout.stacked).rows, block, page, layout, caption, note)
+
     layouts = []
     for setting in SETTINGS:
         layout = _split_into_columns(block, page, setting, shapes(setting.stacked))
-        layouts.append(_split_into_rows(block, page, layout, caption, note) if is_short else layout)
+        layouts.append(with_rows(layout) if is_short else layout)
         if cost(layouts[-1]) == (False, 1, False, False):
             break
     best = min(layouts, key=cost)
     if not is_short:  # its rows have no say in the choice, and are slow to measure
-        best = _split_into_rows(block, page, best, caption, note)
+        best = with_rows(best)
     return _loosened(block, best)
 
 
@@ -148,7 +153,7 @@ def _shapes(block: Block, stacked: bool) -> Shapes:
     rows = rows_of(block, stacked)
     columns = zip(*(line for lines in rows for line in lines), strict=True)
     alike = [{(text.translate(ALIKE), mark) for text, mark in set(column)} for column in columns]
-    return Shapes(alike, any(len(lines) > 1 for lines in rows))
+    return Shapes(rows, alike, any(len(lines) > 1 for lines in rows))
 
 
 def _split_into_columns(block: Block, page: Page, setting: Setting, shapes: Shapes) -> Layout:
@@ -170,9 +175,10 @@ def _split_into_columns(block: Block, page: Page, setting: Setting, shapes: Shap
     return Layout(font, gap, stacked, widths, width, columns, rows=[])
 
 
-def _split_into_rows(block: Block, page: Page, layout: Layout, caption: str, note: str) -> Layout:
+def _split_into_rows(
+    rows: list[Lines], block: Block, page: Page, layout: Layout, caption: str, note: str
+) -> Layout:
     font, stacked, widths, width = layout.font, layout.stacked, layout.widths, layout.width
-    rows = rows_of(block, stacked)
     line_height = font.line_height * (STACKED_STRETCH if stacked else 1)
 
     def height(line: list[Entry]) -> float:
